@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.21)
+project(posekeel VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Robot state estimators, and a harness that says how far to trust them")
+
+option(POSEKEEL_HARNESS "Build the posekeel command" ${PROJECT_IS_TOP_LEVEL})
+option(POSEKEEL_TESTS "Build the tests" ${POSEKEEL_HARNESS})
+option(POSEKEEL_PEERS "Benchmark other libraries beside ours" OFF)
+option(POSEKEEL_WERROR "Treat compiler warnings as errors" OFF)
+option(POSEKEEL_SANITIZE "Build with ASan and UBSan" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/CompilerFlags.cmake)
+include(cmake/Folders.cmake)
+
+add_subdirectory(estimators)
+
+if(POSEKEEL_HARNESS)
+  enable_language(CXX)
+  find_package(PkgConfig REQUIRED)
+  add_compile_definitions(_GNU_SOURCE)
+
+  add_subdirectory(support)
+  add_subdirectory(sim)
+  add_subdirectory(formats)
+  add_subdirectory(viz)
+  add_subdirectory(bench)
+  add_subdirectory(harness)
+
+  if(POSEKEEL_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+  endif()
+endif()

@@ -1,0 +1,193 @@
+#include "math/dense.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Jacobi sweeps converge quadratically: ten are plenty, and this bound only stops NaN input. */
+enum {
+    MAX_SWEEPS = 60
+};
+
+double pk_dot(size_t n, const double *a, const double *b)
+{
+    double sum = 0;
+    for (size_t i = 0; i < n; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+bool pk_all_finite(size_t n, const double *values)
+{
+    for (size_t i = 0; i < n; i++) {
+        if (!isfinite(values[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void pk_dense_identity(size_t n, double *matrix)
+{
+    for (size_t row = 0; row < n; row++) {
+        for (size_t column = 0; column < n; column++) {
+            matrix[row * n + column] = row == column ? 1 : 0;
+        }
+    }
+}
+
+void pk_dense_multiply(size_t rows, size_t inner, size_t columns, const double *a, const double *b,
+                       double *product)
+{
+    for (size_t row = 0; row < rows; row++) {
+        for (size_t column = 0; column < columns; column++) {
+            double sum = 0;
+            for (size_t k = 0; k < inner; k++) {
+                sum += a[row * inner + k] * b[k * columns + column];
+            }
+            product[row * columns + column] = sum;
+        }
+    }
+}
+
+void pk_dense_multiply_transposed(size_t rows, size_t inner, size_t columns, const double *a,
+                                  const double *b, double *product)
+{
+    for (size_t row = 0; row < rows; row++) {
+        for (size_t column = 0; column < columns; column++) {
+            product[row * columns + column] = pk_dot(inner, &a[row * inner], &b[column * inner]);
+        }
+    }
+}
+
+void pk_dense_symmetrize(size_t n, double *matrix)
+{
+    for (size_t row = 0; row < n; row++) {
+        for (size_t column = 0; column < row; column++) {
+            const double mean = (matrix[row * n + column] + matrix[column * n + row]) / 2;
+            matrix[row * n + column] = mean;
+            matrix[column * n + row] = mean;
+        }
+    }
+}
+
+bool pk_cholesky(size_t n, double *matrix)
+{
+    for (size_t i = 0; i < n; i++) {
+        double *row = &matrix[i * n];
+        for (size_t j = 0; j < i; j++) {
+            const double *earlier = &matrix[j * n];
+            row[j] = (row[j] - pk_dot(j, row, earlier)) / earlier[j];
+            matrix[j * n + i] = 0;
+        }
+
+        const double pivot = row[i] - pk_dot(i, row, row);
+        if (!(pivot > 0) || isinf(pivot)) {
+            return false;
+        }
+        row[i] = sqrt(pivot);
+    }
+    return true;
+}
+
+void pk_cholesky_whiten(size_t n, const double *factor, double *vector)
+{
+    for (size_t i = 0; i < n; i++) {
+        vector[i] = (vector[i] - pk_dot(i, &factor[i * n], vector)) / factor[i * n + i];
+    }
+}
+
+void pk_cholesky_solve(size_t n, const double *factor, double *vector)
+{
+    pk_cholesky_whiten(n, factor, vector);
+
+    for (size_t i = n; i-- > 0;) {
+        vector[i] /= factor[i * n + i];
+        for (size_t j = 0; j < i; j++) {
+            vector[j] -= factor[i * n + j] * vector[i];
+        }
+    }
+}
+
+void pk_cholesky_inverse(size_t n, const double *factor, double *inverse)
+{
+    pk_dense_identity(n, inverse);
+    for (size_t row = 0; row < n; row++) {
+        pk_cholesky_solve(n, factor, &inverse[row * n]);
+    }
+    pk_dense_symmetrize(n, inverse);
+}
+
+double pk_cholesky_log_determinant(size_t n, const double *factor)
+{
+    double sum = 0;
+    for (size_t i = 0; i < n; i++) {
+        sum += log(factor[i * n + i]);
+    }
+    return 2 * sum;
+}
+
+/* Mixes two rows (stride 1) or two columns (stride n) by a plane rotation. */
+static void rotate_pair(size_t n, size_t stride, double *first, double *second, double c, double s)
+{
+    for (size_t i = 0; i < n * stride; i += stride) {
+        const double a = first[i];
+        const double b = second[i];
+        first[i] = c * a - s * b;
+        second[i] = s * a + c * b;
+    }
+}
+
+/* Rotates entry (p, q) to zero. False if it was negligible already. */
+static bool annihilate(size_t n, double *matrix, double *vectors, size_t p, size_t q)
+{
+    const double entry = matrix[p * n + q];
+    if (fabs(entry) <= DBL_EPSILON * sqrt(fabs(matrix[p * n + p] * matrix[q * n + q]))) {
+        return false;
+    }
+
+    const double cotangent = (matrix[q * n + q] - matrix[p * n + p]) / (2 * entry);
+    const double tangent = copysign(1, cotangent) / (fabs(cotangent) + hypot(cotangent, 1));
+    const double c = 1 / sqrt(tangent * tangent + 1);
+    const double s = tangent * c;
+
+    rotate_pair(n, 1, &matrix[p * n], &matrix[q * n], c, s);
+    rotate_pair(n, n, &matrix[p], &matrix[q], c, s);
+    rotate_pair(n, 1, &vectors[p * n], &vectors[q * n], c, s);
+    matrix[p * n + q] = 0;
+    matrix[q * n + p] = 0;
+    return true;
+}
+
+static void swap(double *a, double *b)
+{
+    const double kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+void pk_symmetric_eigen(size_t n, double *matrix, double *values, double *vectors)
+{
+    pk_dense_identity(n, vectors);
+
+    bool changed = true;
+    for (int sweep = 0; changed && sweep < MAX_SWEEPS; sweep++) {
+        changed = false;
+        for (size_t p = 0; p < n; p++) {
+            for (size_t q = p + 1; q < n; q++) {
+                changed |= annihilate(n, matrix, vectors, p, q);
+            }
+        }
+    }
+
+    /* Insertion sort, each vector moving with its value. */
+    for (size_t i = 0; i < n; i++) {
+        values[i] = matrix[i * n + i];
+        for (size_t j = i; j > 0 && values[j] < values[j - 1]; j--) {
+            swap(&values[j], &values[j - 1]);
+            for (size_t k = 0; k < n; k++) {
+                swap(&vectors[j * n + k], &vectors[(j - 1) * n + k]);
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+/** Operations on poses beyond the public group operations. */
+#pragma once
+
+#include <posekeel/geometry3.h>
+
+#include <stdbool.h>
+
+bool pk_pose2_is_finite(pk_pose2 pose);
+
+/** Straight in position and the short way round in heading; `fraction` 0 gives `from`. */
+pk_pose2 pk_pose2_interpolate(pk_pose2 from, pk_pose2 to, double fraction);
+
+/** The covariance of (x, y, heading) along the axes of the parent frame. */
+pk_mat3 pk_pose2_parent_covariance(const pk_pose2_estimate *estimate);
+
+/** The estimate whose covariance along the axes of the parent frame is the given one. */
+pk_pose2_estimate pk_pose2_estimate_from_parent(pk_pose2 pose, pk_mat3 parent_covariance);
+
+/** Normalised estimation error squared, with 3 degrees of freedom; NaN if singular. */
+double pk_pose2_nees(const pk_pose2_estimate *estimate, pk_pose2 truth);
+
+pk_quat pk_quat_normalize(pk_quat q);
+
+/** The angle of the rotation, from 0 to pi. */
+double pk_quat_angle(pk_quat q);
+
+/** The pose in the plane z = 0. */
+pk_pose3 pk_pose3_from_pose2(pk_pose2 pose);
+
+/** The pose as seen from above: its position and the heading of its x axis. */
+pk_pose2 pk_pose3_to_pose2(pk_pose3 pose);
+
+/** Straight in position and along the shortest arc in rotation; `fraction` 0 gives `from`. */
+pk_pose3 pk_pose3_interpolate(pk_pose3 from, pk_pose3 to, double fraction);

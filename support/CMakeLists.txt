@@ -1,0 +1,1 @@
+posekeel_add_folder(support)

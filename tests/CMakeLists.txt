@@ -1,0 +1,46 @@
+pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
+
+file(GLOB helper_sources CONFIGURE_DEPENDS helpers/*.c)
+add_library(posekeel_test_helpers STATIC ${helper_sources})
+target_include_directories(posekeel_test_helpers PUBLIC .)
+target_link_libraries(posekeel_test_helpers PUBLIC posekeel_math posekeel_support PkgConfig::cmocka)
+
+# Each test_*.c below tests/<folder> is one program and one CTest case. Exit status 77 is a skip.
+function(posekeel_unit_tests folder)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+       "${folder}/test_*.c")
+  foreach(file IN LISTS files)
+    string(REGEX REPLACE "test_([^/]*)\\.c$" "\\1" name "${file}")
+    string(REPLACE "/" "_" program "test_${name}")
+    add_executable(${program} "${file}")
+    target_link_libraries(${program} PRIVATE posekeel_test_helpers ${ARGN})
+    add_test(NAME "${name}" COMMAND ${program})
+    set_tests_properties("${name}" PROPERTIES SKIP_RETURN_CODE 77 LABELS unit)
+  endforeach()
+endfunction()
+
+posekeel_unit_tests(estimators posekeel_internals)
+posekeel_unit_tests(support posekeel_support)
+posekeel_unit_tests(sim posekeel_sim)
+posekeel_unit_tests(formats posekeel_formats)
+posekeel_unit_tests(viz posekeel_viz)
+posekeel_unit_tests(bench posekeel_bench)
+posekeel_unit_tests(harness posekeel_harness)
+
+# Each test_*.sh drives the command from outside. It gets the command's path in POSEKEEL.
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.sh)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE ".*/test_(.*)\\.sh$" "cli/\\1" name "${script}")
+  add_test(NAME "${name}" COMMAND bash "${script}")
+  set_tests_properties("${name}" PROPERTIES SKIP_RETURN_CODE 77 LABELS cli
+                       ENVIRONMENT "POSEKEEL=${PROJECT_BINARY_DIR}/posekeel")
+endforeach()
+
+# Each bundled scenario must meet its own "expect".
+file(GLOB scenarios CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/scenarios/*.json")
+foreach(scenario IN LISTS scenarios)
+  get_filename_component(name "${scenario}" NAME_WE)
+  add_test(NAME "scenario/${name}"
+           COMMAND posekeel_command run "${scenario}" --out "results/${name}")
+  set_tests_properties("scenario/${name}" PROPERTIES LABELS scenario)
+endforeach()
