@@ -1,0 +1,17 @@
+/** Checks and copies of what a caller hands to a localizer. */
+#pragma once
+
+#include <posekeel/localizer_inputs.h>
+
+#include <stdbool.h>
+
+/** From `low` up to a size that no robot's world reaches, and so not NaN. */
+bool pk_is_plausible(double value, double low);
+
+/** A plausible pose with a symmetric positive definite covariance. */
+bool pk_pose2_estimate_is_valid(const pk_pose2_estimate *estimate);
+
+/** Copies a valid map; false if memory runs out. Either way, release the copy. */
+bool pk_map_copy(const pk_map *map, pk_map *copy);
+
+void pk_map_release(pk_map *copy);
