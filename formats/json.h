@@ -1,0 +1,26 @@
+/**
+ * JSON as people write it: comments and trailing commas are allowed, and a repeated key is not.
+ *
+ * Free a value with cJSON_Delete. Ask for its type with cJSON_IsNumber and the like, because the
+ * upper bits of `type` hold its line.
+ */
+#pragma once
+
+#include "support/failure.h"
+
+#include <cJSON.h>
+#include <stdio.h>
+
+/** Null on failure. */
+cJSON *json_read(const char *path, failure *why);
+
+/** Null on failure. Messages name `origin` as they would a file; the values have no lines. */
+cJSON *json_parse(const char *text, const char *origin, failure *why);
+
+/** The line of the value's key, or of the value; 0 if it is not from a file. Copies keep it. */
+int json_line(const cJSON *value);
+
+/** Indents by two spaces. Numbers read back exactly; NaN and infinity become null. */
+void json_print(const cJSON *value, FILE *stream);
+
+bool json_write(const cJSON *value, const char *path, failure *why);

@@ -1,0 +1,43 @@
+/** A planar robot's recording: odometry, and range-bearing sightings of mapped landmarks. */
+#pragma once
+
+#include "formats/trajectory.h"
+
+/** The speeds hold from this stamp until the next row's. */
+typedef struct {
+    nanoseconds stamp;
+    double speed_m_s;
+    double turn_rate_rad_s;
+} odometry_row;
+
+typedef struct {
+    nanoseconds stamp;
+    size_t landmark; /**< Index into the log's landmarks. */
+    double range_m;
+    double bearing_rad;
+} sighting_row;
+
+typedef struct {
+    char *id;
+    pk_vec2 position;
+} landmark_row;
+
+/** Rows are in time order, and in file order where stamps repeat. */
+typedef struct {
+    LIST(odometry_row) odometry; /**< Never empty. */
+    LIST(sighting_row) sightings;
+    LIST(landmark_row) landmarks;
+    trajectory truth; /**< Empty if the recording has none. */
+
+    /* Sightings that are left out, which the caller reports. */
+    size_t sightings_of_robots;
+    size_t sightings_of_unknown_ids;
+} robot_log;
+
+/** Reads one robot, numbered from 1, of a UTIAS MRCLAM folder. On failure the log is empty. */
+bool robot_log_read_mrclam(const char *folder, int robot, robot_log *log, failure *why);
+
+/** Reads odometry.csv, measurements.csv, map.csv and any truth.csv. On failure the log is empty. */
+bool robot_log_read_csv(const char *folder, robot_log *log, failure *why);
+
+void robot_log_free(robot_log *log);
