@@ -1,0 +1,125 @@
+#include "viz/svg.h"
+
+#include "viz/shapes.h"
+
+#include <math.h>
+
+void write_escaped(FILE *stream, const char *text)
+{
+    for (; *text != '\0'; text++) {
+        switch (*text) {
+        case '&':
+            fputs("&amp;", stream);
+            break;
+        case '<':
+            fputs("&lt;", stream);
+            break;
+        case '>':
+            fputs("&gt;", stream);
+            break;
+        case '"':
+            fputs("&quot;", stream);
+            break;
+        default:
+            fputc(*text, stream);
+        }
+    }
+}
+
+/** A tenth of a pixel is finer than a reader sees, and keeps the file small. */
+static double rounded(double pixels)
+{
+    return round(pixels * 10) / 10;
+}
+
+static void write_colour(FILE *stream, const char *attribute, colour paint)
+{
+    if (paint.alpha == 0) {
+        fprintf(stream, " %s=\"none\"", attribute);
+        return;
+    }
+    fprintf(stream, " %s=\"#%02x%02x%02x\"", attribute, paint.red, paint.green, paint.blue);
+    if (paint.alpha < UINT8_MAX) {
+        fprintf(stream, " %s-opacity=\"%.2f\"", attribute, (double)paint.alpha / UINT8_MAX);
+    }
+}
+
+static void write_outline(FILE *stream, const shape *item, const pk_vec2 *points)
+{
+    fprintf(stream, "<%s points=\"", item->kind == SHAPE_POLYGON ? "polygon" : "polyline");
+    for (size_t i = 0; i < item->point_count; i++) {
+        fprintf(stream, "%s%g,%g", i > 0 ? " " : "", rounded(points[i].x), rounded(points[i].y));
+    }
+    fputc('"', stream);
+
+    write_colour(stream, "fill", item->fill);
+    if (item->pen.width > 0) {
+        write_colour(stream, "stroke", item->pen.colour);
+        fprintf(stream, " stroke-width=\"%g\"", item->pen.width);
+    }
+    if (item->pen.dash > 0) {
+        fprintf(stream, " stroke-dasharray=\"%g\" stroke-linecap=\"butt\"", item->pen.dash);
+    }
+    fputs("/>\n", stream);
+}
+
+static void write_disc(FILE *stream, const shape *item, pk_vec2 centre)
+{
+    fprintf(stream, "<circle cx=\"%g\" cy=\"%g\" r=\"%g\"", rounded(centre.x), rounded(centre.y),
+            rounded(item->radius));
+    write_colour(stream, "fill", item->fill);
+    fputs("/>\n", stream);
+}
+
+static void write_text(FILE *stream, const shape *item, pk_vec2 anchor)
+{
+    static const char *const anchors[] = {
+        [ALIGN_LEFT] = "start", [ALIGN_CENTRE] = "middle", [ALIGN_RIGHT] = "end"};
+    const text_style style = item->style;
+
+    fprintf(stream, "<text x=\"%g\" y=\"%g\" font-size=\"%g\" text-anchor=\"%s\"%s",
+            rounded(anchor.x), rounded(anchor.y + TEXT_BASELINE_DROP * style.size), style.size,
+            anchors[style.align], style.bold ? " font-weight=\"bold\"" : "");
+    write_colour(stream, "fill", style.colour);
+    fputc('>', stream);
+    write_escaped(stream, item->text);
+    fputs("</text>\n", stream);
+}
+
+/** Ends the group of shapes so far, and starts one that is confined to the area. */
+static void write_clip(FILE *stream, draw_rect area, size_t picture, size_t index)
+{
+    fprintf(stream,
+            "</g><clipPath id=\"clip%zu-%zu\"><rect x=\"%g\" y=\"%g\" width=\"%g\" height=\"%g\"/>"
+            "</clipPath><g clip-path=\"url(#clip%zu-%zu)\">\n",
+            picture, index, area.x, area.y, area.width, area.height, picture, index);
+}
+
+void svg_write(FILE *stream, const draw_list *list, size_t number)
+{
+    const draw_rect bounds = list->bounds;
+    fprintf(stream,
+            "<svg viewBox=\"0 0 %g %g\" width=\"%g\" height=\"%g\" stroke-linecap=\"round\" "
+            "stroke-linejoin=\"round\" font-family=\"DejaVu Sans,Verdana,sans-serif\"><g>\n",
+            bounds.width, bounds.height, bounds.width, bounds.height);
+
+    for (size_t i = 0; i < list->shapes.count; i++) {
+        const shape *item = &list->shapes.items[i];
+        switch (item->kind) {
+        case SHAPE_POLYLINE:
+        case SHAPE_POLYGON:
+            write_outline(stream, item, &list->points.items[item->first_point]);
+            break;
+        case SHAPE_DISC:
+            write_disc(stream, item, list->points.items[item->first_point]);
+            break;
+        case SHAPE_TEXT:
+            write_text(stream, item, list->points.items[item->first_point]);
+            break;
+        case SHAPE_CLIP:
+            write_clip(stream, item->clip, number, i);
+            break;
+        }
+    }
+    fputs("</g></svg>\n", stream);
+}
