@@ -1,9 +1,15 @@
 /** Checks and copies of what a caller hands to a localizer. */
 #pragma once
 
-#include <posekeel/localizer_inputs.h>
+#include <posekeel/localizer.h>
 
-#include <stdbool.h>
+/** The observations of one instant, and where their outcomes go. */
+typedef struct {
+    const pk_map *map;
+    const pk_observation *observations;
+    pk_observation_outcome *outcomes; /**< Preset to unmatched. */
+    size_t count;
+} pk_observation_batch;
 
 /** From `low` up to a size that no robot's world reaches, and so not NaN. */
 bool pk_is_plausible(double value, double low);

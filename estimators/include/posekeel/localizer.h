@@ -34,11 +34,13 @@ typedef struct {
 
 /** The systematic errors that PK_LOCALIZER_DEFAULT estimates along with the pose. */
 typedef struct {
-    double speed_scale;          /**< True speed over reported speed. */
-    double turn_scale;           /**< True turn rate over reported turn rate. */
-    double veer_rad_per_m;       /**< Turn that goes unreported, as from unequal wheels. */
-    double range_scale;          /**< A landmark's range reads as its distance times this... */
-    double range_scale_per_rad2; /**< ...plus this times its bearing squared. */
+    double speed_scale;               /**< True speed is reported speed times this... */
+    double speed_scale_per_rad_per_s; /**< ...plus this times the size of the turn rate. */
+    double turn_scale;                /**< True turn rate over reported turn rate. */
+    double veer_rad_per_m;            /**< Turn that goes unreported, as from unequal wheels. */
+    double delay_s;                   /**< By which the motion follows its odometry. */
+    double range_scale;               /**< A landmark's range reads as its distance times this... */
+    double range_scale_per_rad2;      /**< ...plus this times its bearing squared. */
 } pk_localizer_calibration;
 
 typedef struct {
@@ -51,7 +53,7 @@ typedef struct {
     bool gate;               /**< Stacked and sequential: reject by a chi-square test. */
     double gate_probability; /**< The share of good observations that pass it. */
 
-    size_t max_observations; /**< The most in one call of pk_localizer_correct. */
+    size_t max_observations; /**< The most in one call of pk_localizer_correct; up to 4096. */
     size_t max_marks;        /**< Instants to reserve for smoothing; default method only. */
 } pk_localizer_config;
 

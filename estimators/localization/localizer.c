@@ -1,0 +1,285 @@
+#include <posekeel/localizer.h>
+
+#include "localization/motion.h"
+#include "localization/robust.h"
+#include "localization/smoother.h"
+#include "localization/textbook.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_OBSERVATIONS = 4096
+};
+
+/* In metres or radians a second: beyond any wheeled robot. */
+static const double FASTEST = 1e3;
+
+struct pk_localizer {
+    pk_localizer_config config;
+    pk_map map;
+    pk_gate gate;
+
+    pk_belief belief;
+    pk_odometry_rates lagging_rates;
+    pk_jump_evidence jump_evidence;
+
+    pk_observation_outcome *outcomes;
+    double *stacked_workspace;
+    pk_smoother_link *links; /* One between each two marks. */
+    size_t mark_count;
+};
+
+pk_localizer_config pk_localizer_defaults(void)
+{
+    return (pk_localizer_config){
+        .method = PK_LOCALIZER_DEFAULT,
+        .odometry_noise =
+            {
+                .forward_m_per_sqrt_m = 0.04,
+                .sideways_m_per_sqrt_m = 0.02,
+                .heading_rad_per_sqrt_m = 0.05,
+                .heading_rad_per_sqrt_rad = 0.08,
+                .position_m_per_sqrt_s = 0.002,
+                .heading_rad_per_sqrt_s = 0.002,
+            },
+        .calibration_sigma =
+            {
+                .speed_scale = 0.1,
+                .speed_scale_per_rad_per_s = 0.5,
+                .turn_scale = 0.1,
+                .veer_rad_per_m = 0.05,
+                .delay_s = 0.2,
+                .range_scale = 0.05,
+                .range_scale_per_rad2 = 0.3,
+            },
+        .gate = true,
+        .gate_probability = 0.999,
+        .max_observations = 64,
+        .max_marks = 0,
+    };
+}
+
+static bool are_sigmas(size_t count, const double *values)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!pk_is_plausible(values[i], 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool config_is_valid(const pk_localizer_config *config)
+{
+    const pk_odometry_noise *noise = &config->odometry_noise;
+    const double walks[] = {noise->forward_m_per_sqrt_m,   noise->sideways_m_per_sqrt_m,
+                            noise->heading_rad_per_sqrt_m, noise->heading_rad_per_sqrt_rad,
+                            noise->position_m_per_sqrt_s,  noise->heading_rad_per_sqrt_s};
+    double priors[PK_CALIBRATION_STATES];
+    pk_calibration_to_array(&config->calibration_sigma, priors);
+
+    return (unsigned)config->method <= PK_LOCALIZER_SEQUENTIAL &&
+           are_sigmas(sizeof walks / sizeof walks[0], walks) &&
+           are_sigmas(PK_CALIBRATION_STATES, priors) && config->gate_probability > 0 &&
+           config->gate_probability < 1 && config->max_observations <= MOST_OBSERVATIONS &&
+           (config->max_marks == 0 || config->method == PK_LOCALIZER_DEFAULT);
+}
+
+static bool reserve(pk_localizer *localizer, const pk_map *map)
+{
+    const pk_localizer_config *config = &localizer->config;
+    const size_t stacked = config->method == PK_LOCALIZER_STACKED ? config->max_observations : 0;
+    const size_t links = config->max_marks > 1 ? config->max_marks - 1 : 1;
+
+    localizer->outcomes = calloc(config->max_observations + 1, sizeof(pk_observation_outcome));
+    localizer->stacked_workspace = calloc(pk_stacked_workspace(stacked) + 1, sizeof(double));
+    localizer->links = calloc(links, sizeof(pk_smoother_link));
+    return pk_map_copy(map, &localizer->map) && localizer->outcomes != NULL &&
+           localizer->stacked_workspace != NULL && localizer->links != NULL;
+}
+
+pk_status pk_localizer_create(const pk_localizer_config *config, const pk_map *map,
+                              const pk_pose2_estimate *start, pk_localizer **localizer)
+{
+    if (config == NULL || map == NULL || start == NULL || localizer == NULL ||
+        !config_is_valid(config) || !pk_map_is_valid(map) || !pk_pose2_estimate_is_valid(start)) {
+        return PK_INVALID_ARGUMENT;
+    }
+
+    pk_localizer *created = calloc(1, sizeof *created);
+    if (created == NULL) {
+        return PK_OUT_OF_MEMORY;
+    }
+    created->config = *config;
+    if (!reserve(created, map)) {
+        pk_localizer_destroy(created);
+        return PK_OUT_OF_MEMORY;
+    }
+
+    double sigma[PK_CALIBRATION_STATES];
+    pk_calibration_to_array(&config->calibration_sigma, sigma);
+    pk_belief_start(&created->belief, start, config->method == PK_LOCALIZER_DEFAULT ? sigma : NULL);
+    created->gate = pk_gate_from_config(config);
+    *localizer = created;
+    return PK_OK;
+}
+
+void pk_localizer_destroy(pk_localizer *localizer)
+{
+    if (localizer == NULL) {
+        return;
+    }
+    pk_map_release(&localizer->map);
+    free(localizer->outcomes);
+    free(localizer->stacked_workspace);
+    free(localizer->links);
+    free(localizer);
+}
+
+pk_status pk_localizer_predict(pk_localizer *localizer, double speed_m_per_s,
+                               double turn_rate_rad_per_s, double duration_s)
+{
+    if (localizer == NULL || !(fabs(speed_m_per_s) <= FASTEST) ||
+        !(fabs(turn_rate_rad_per_s) <= FASTEST) || !pk_is_plausible(duration_s, 0)) {
+        return PK_INVALID_ARGUMENT;
+    }
+
+    const pk_odometry_rates rates = {speed_m_per_s, turn_rate_rad_per_s};
+    const pk_odometry_step step = pk_odometry_advance(&localizer->lagging_rates, rates, duration_s);
+    pk_motion_predict(&localizer->belief, &step, &localizer->config.odometry_noise);
+    return PK_OK;
+}
+
+/* Works on copies, and keeps them only if the whole batch succeeds. */
+static pk_status correct_default(pk_localizer *localizer, const pk_observation_batch *batch)
+{
+    pk_belief belief = localizer->belief;
+    pk_jump_evidence evidence = localizer->jump_evidence;
+    const pk_status status = pk_correct_robust(&belief, &evidence, batch);
+    if (status != PK_OK) {
+        return status;
+    }
+
+    const pk_pose2_estimate estimate = pk_belief_estimate(&belief);
+    if (!pk_pose2_estimate_is_valid(&estimate)) {
+        return PK_SINGULAR;
+    }
+    localizer->belief = belief;
+    localizer->jump_evidence = evidence;
+    return PK_OK;
+}
+
+static pk_status correct_textbook(pk_localizer *localizer, const pk_observation_batch *batch)
+{
+    pk_pose2_estimate estimate = pk_belief_estimate(&localizer->belief);
+    const pk_status status =
+        localizer->config.method == PK_LOCALIZER_STACKED
+            ? pk_correct_stacked(&estimate, batch, localizer->gate, localizer->stacked_workspace)
+            : pk_correct_sequential(&estimate, batch, localizer->gate);
+    if (status != PK_OK) {
+        return status;
+    }
+
+    if (!pk_pose2_estimate_is_valid(&estimate)) {
+        return PK_SINGULAR;
+    }
+    pk_belief_start(&localizer->belief, &estimate, NULL);
+    return PK_OK;
+}
+
+pk_status pk_localizer_correct(pk_localizer *localizer, const pk_observation *observations,
+                               size_t count, pk_observation_outcome *outcomes)
+{
+    if (localizer == NULL || (observations == NULL && count > 0)) {
+        return PK_INVALID_ARGUMENT;
+    }
+    if (count > localizer->config.max_observations) {
+        return PK_FULL;
+    }
+
+    const pk_localizer_method method = localizer->config.method;
+    const bool ignore = method == PK_LOCALIZER_DEAD_RECKONING;
+    for (size_t i = 0; i < count; i++) {
+        if (!pk_observation_is_valid(&observations[i])) {
+            return PK_INVALID_ARGUMENT;
+        }
+        localizer->outcomes[i] = (pk_observation_outcome){
+            .verdict = ignore ? PK_OBSERVATION_IGNORED : PK_OBSERVATION_UNMATCHED};
+    }
+
+    pk_status status = PK_OK;
+    if (!ignore && count > 0) {
+        const pk_observation_batch batch = {&localizer->map, observations, localizer->outcomes,
+                                            count};
+        status = method == PK_LOCALIZER_DEFAULT ? correct_default(localizer, &batch)
+                                                : correct_textbook(localizer, &batch);
+    }
+
+    if (status == PK_OK && outcomes != NULL) {
+        memcpy(outcomes, localizer->outcomes, count * sizeof *outcomes);
+    }
+    return status;
+}
+
+pk_pose2_estimate pk_localizer_estimate(const pk_localizer *localizer)
+{
+    return pk_belief_estimate(&localizer->belief);
+}
+
+pk_localizer_calibration pk_localizer_get_calibration(const pk_localizer *localizer,
+                                                      pk_localizer_calibration *sigma)
+{
+    const pk_belief *belief = &localizer->belief;
+    if (sigma != NULL) {
+        double sigmas[PK_CALIBRATION_STATES] = {0};
+        for (size_t i = PK_POSE_STATES; i < PK_STATES && i < belief->size; i++) {
+            sigmas[i - PK_POSE_STATES] = sqrt(belief->covariance[i * belief->size + i]);
+        }
+        *sigma = pk_calibration_from_array(sigmas);
+    }
+    return pk_calibration_from_array(belief->now.calibration);
+}
+
+pk_status pk_localizer_mark(pk_localizer *localizer)
+{
+    if (localizer == NULL) {
+        return PK_INVALID_ARGUMENT;
+    }
+    if (localizer->mark_count == localizer->config.max_marks) {
+        return PK_FULL;
+    }
+
+    if (localizer->mark_count > 0) {
+        const pk_status status = pk_smoother_link_to_now(
+            &localizer->belief, &localizer->links[localizer->mark_count - 1]);
+        if (status != PK_OK) {
+            return status;
+        }
+    }
+    pk_smoother_mark(&localizer->belief);
+    localizer->mark_count++;
+    return PK_OK;
+}
+
+size_t pk_localizer_mark_count(const pk_localizer *localizer)
+{
+    return localizer->mark_count;
+}
+
+pk_status pk_localizer_smooth(const pk_localizer *localizer, pk_pose2_estimate *estimates,
+                              size_t capacity)
+{
+    if (localizer == NULL || (estimates == NULL && capacity > 0)) {
+        return PK_INVALID_ARGUMENT;
+    }
+    if (capacity < localizer->mark_count) {
+        return PK_FULL;
+    }
+
+    if (localizer->mark_count > 0) {
+        pk_smoother_run(&localizer->belief, localizer->links, localizer->mark_count - 1, estimates);
+    }
+    return PK_OK;
+}

@@ -1,0 +1,271 @@
+#include "localization/robust.h"
+
+#include "filters/kalman.h"
+#include "math/dense.h"
+#include "math/mat3.h"
+#include "math/scalar.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Of the Student-t distribution behind the weights: the usual choice for heavy tails. */
+static const double STUDENT_DEGREES = 4;
+
+/* A NIS above these, for one row and for two, has no weight. Chi-square tails of 1e-3 and 1e-7:
+ * a sonar's outliers are common and all too long, so that even a small weight would add up. */
+static const double OUTLIER_NIS[2] = {10.8, 32.2};
+
+/* Outliers for each good reading, over the space that they spread across: for a sonar 1 in 2 over
+ * 5 m, and for the others 1 in 20 over 10 m and a full turn. */
+static const double OUTLIER_DENSITY[2] = {0.5 / 5, 0.05 / (10 * 2 * PK_PI)};
+
+/* The sigmas in position of the jumps that are looked for: from a wheel's slip to a kidnapping. */
+static const double JUMP_SIGMA_M[PK_JUMP_SIZES] = {0.01, 0.03, 0.1, 0.3, 1, 3};
+static const double JUMP_RAD_PER_M = 0.5;
+
+/* More evidence than a single observation can give, so that no lone outlier passes for a jump. */
+static const double JUMP_LOG_ODDS = 12;
+
+/* A correction is linearised again while it still moves the pose by more than this. */
+static const double SETTLED_M_OR_RAD = 0.01;
+
+enum {
+    MOST_ITERATIONS = 5
+};
+
+bool pk_calibrated_residual(const pk_map *map, const pk_localizer_state *state,
+                            const pk_mat3 *pose_covariance, const pk_observation *observation,
+                            pk_residual *residual, size_t size, double *jacobian)
+{
+    const pk_pose2_estimate estimate = {state->pose, *pose_covariance};
+    if (!pk_associate(map, &estimate, observation, residual)) {
+        return false;
+    }
+
+    // The range's scale goes by the measured bearing, which is good even when the pose is not.
+    if (observation->kind == PK_OBSERVATION_LANDMARK) {
+        const double distance = residual->predicted[0];
+        const double off_axis = pk_square(pk_wrap_angle(observation->landmark.bearing_rad));
+        const double scale = state->calibration[PK_RANGE_SCALE] +
+                             state->calibration[PK_RANGE_SCALE_PER_RAD2] * off_axis;
+        residual->predicted[0] = scale * distance;
+        residual->innovation[0] = observation->landmark.range_m - scale * distance;
+        residual->jacobian[0][0] *= scale;
+        residual->jacobian[0][1] *= scale;
+        jacobian[PK_POSE_STATES + PK_RANGE_SCALE] = distance;
+        jacobian[PK_POSE_STATES + PK_RANGE_SCALE_PER_RAD2] = distance * off_axis;
+    }
+
+    memcpy(jacobian, residual->jacobian[0], sizeof residual->jacobian[0]);
+    memcpy(&jacobian[size], residual->jacobian[1], sizeof residual->jacobian[1]);
+    return true;
+}
+
+/* One observation as a linear measurement of the belief's error. */
+typedef struct {
+    pk_residual residual;
+    double jacobian[2 * PK_MOST_STATES];
+    double noise[2 * 2];
+    double workspace[PK_KALMAN_WORKSPACE(PK_MOST_STATES, 2)];
+    pk_kalman_correction correction;
+    pk_kalman_fit fit;
+} linearised;
+
+/* Linearises at the state moved by `step`. False if the observation has no match there. */
+static bool linearise(const pk_belief *belief, const pk_map *map, const pk_observation *observation,
+                      const double *step, linearised *model)
+{
+    const size_t size = belief->size;
+    const pk_localizer_state state = pk_localizer_state_moved(&belief->now, step);
+    const pk_mat3 covariance = pk_pose_block(size, belief->covariance);
+    double jacobian[2 * PK_MOST_STATES] = {0};
+    pk_residual residual;
+    if (!pk_calibrated_residual(map, &state, &covariance, observation, &residual, size, jacobian)) {
+        return false;
+    }
+
+    // Refer the measurement back to the belief's mean.
+    const pk_mat3 carry = pk_twist2_right_jacobian((pk_twist2){step[0], step[1], step[2]});
+    for (size_t row = 0; row < 2; row++) {
+        pk_dense_multiply(1, 3, 3, residual.jacobian[row], (const double *)carry.m,
+                          &jacobian[row * size]);
+        residual.innovation[row] += pk_dot(size, &jacobian[row * size], step);
+    }
+
+    model->residual = residual;
+    memcpy(model->jacobian, jacobian, sizeof jacobian);
+    model->correction = (pk_kalman_correction){
+        .states = size,
+        .rows = (size_t)residual.rows,
+        .innovation = model->residual.innovation,
+        .jacobian = model->jacobian,
+        .noise = model->noise,
+        .workspace = model->workspace,
+    };
+    return true;
+}
+
+static pk_status innovate(const pk_belief *belief, double weight, linearised *model)
+{
+    model->noise[0] = model->residual.variance[0] / weight;
+    model->noise[1] = 0;
+    model->noise[2] = 0;
+    model->noise[3] = model->residual.variance[1] / weight;
+    return pk_kalman_innovate(&model->correction, belief->covariance, &model->fit);
+}
+
+/* Student's weight, which falls as 1 / NIS; never above full weight, and none for an outlier. */
+static pk_observation_outcome weigh(double nis, int rows)
+{
+    const bool outlier = nis > OUTLIER_NIS[rows - 1];
+    return (pk_observation_outcome){
+        .verdict = outlier ? PK_OBSERVATION_REJECTED : PK_OBSERVATION_ACCEPTED,
+        .nis = nis,
+        .degrees_of_freedom = rows,
+        .weight = outlier ? 0 : fmin(1, (STUDENT_DEGREES + rows) / (STUDENT_DEGREES + nis)),
+    };
+}
+
+/* Takes the step that the model asks for; true if that is close to the one before. */
+static bool settle(const linearised *model, double *step)
+{
+    const double before[PK_POSE_STATES] = {step[0], step[1], step[2]};
+    pk_kalman_step(&model->correction, step);
+    return fabs(step[0] - before[0]) + fabs(step[1] - before[1]) + fabs(step[2] - before[2]) <
+           SETTLED_M_OR_RAD;
+}
+
+static pk_status correct_one(pk_belief *belief, const pk_map *map,
+                             const pk_observation *observation, pk_observation_outcome *outcome)
+{
+    double step[PK_MOST_STATES] = {0};
+    linearised model;
+    if (!linearise(belief, map, observation, step, &model)) {
+        return PK_OK;
+    }
+    pk_status status = innovate(belief, 1, &model);
+    if (status != PK_OK) {
+        return status;
+    }
+
+    *outcome = weigh(model.fit.nis, model.residual.rows);
+    if (outcome->verdict == PK_OBSERVATION_REJECTED) {
+        return PK_OK;
+    }
+    if (outcome->weight < 1) {
+        status = innovate(belief, outcome->weight, &model);
+    }
+
+    // Only a landmark keeps its match from one iteration to the next.
+    const int iterations = observation->kind == PK_OBSERVATION_LANDMARK ? MOST_ITERATIONS : 1;
+    for (int done = 1; status == PK_OK && !settle(&model, step) && done < iterations; done++) {
+        if (linearise(belief, map, observation, step, &model)) {
+            status = innovate(belief, outcome->weight, &model);
+        }
+    }
+    if (status != PK_OK) {
+        return status;
+    }
+
+    pk_kalman_update(&model.correction, belief->covariance);
+    pk_localizer_state_apply(&belief->now, step, belief->size, belief->covariance, 0);
+    if (belief->size == PK_MOST_STATES) {
+        pk_localizer_state_apply(&belief->marked, &step[PK_STATES], belief->size,
+                                 belief->covariance, PK_STATES);
+    }
+    return PK_OK;
+}
+
+static pk_mat3 jump_covariance(double sigma_m)
+{
+    return pk_mat3_diagonal(pk_square(sigma_m), pk_square(sigma_m),
+                            pk_square(sigma_m * JUMP_RAD_PER_M));
+}
+
+/* The density of a residual that is either good or an outlier, after a jump of this size. */
+static double mixed_density(const pk_residual *residual, const double spread[2][2], double sigma_m)
+{
+    const pk_mat3 jump = jump_covariance(sigma_m);
+    double s[2][2];
+    for (size_t row = 0; row < 2; row++) {
+        for (size_t column = 0; column < 2; column++) {
+            s[row][column] = spread[row][column];
+            for (size_t k = 0; k < PK_POSE_STATES; k++) {
+                s[row][column] +=
+                    residual->jacobian[row][k] * jump.m[k][k] * residual->jacobian[column][k];
+            }
+        }
+    }
+
+    const double *y = residual->innovation;
+    const double determinant = s[0][0] * s[1][1] - s[0][1] * s[1][0];
+    const double nis =
+        (s[1][1] * y[0] * y[0] - 2 * s[0][1] * y[0] * y[1] + s[0][0] * y[1] * y[1]) / determinant;
+    const double volume = residual->rows == 1 ? 2 * PK_PI : pk_square(2 * PK_PI);
+    return exp(-nis / 2) / sqrt(volume * determinant) + OUTLIER_DENSITY[residual->rows - 1];
+}
+
+static void add_evidence(const pk_belief *belief, const linearised *model,
+                         pk_jump_evidence *evidence)
+{
+    const size_t size = belief->size;
+    double cross[2 * PK_MOST_STATES];
+    double spread[2][2];
+    pk_dense_multiply_transposed(2, size, size, model->jacobian, belief->covariance, cross);
+    pk_dense_multiply_transposed(2, size, 2, cross, model->jacobian, (double *)spread);
+    spread[0][0] += model->residual.variance[0];
+    spread[1][1] += model->residual.variance[1];
+
+    const double steady = mixed_density(&model->residual, spread, 0);
+    for (size_t i = 0; i < PK_JUMP_SIZES; i++) {
+        const double jumped = mixed_density(&model->residual, spread, JUMP_SIGMA_M[i]);
+        evidence->log_odds[i] += log(jumped / steady);
+    }
+}
+
+/* Page's cumulative-sum test. If the pose has jumped, the belief widens to take the jump in. */
+static void watch_for_jump(pk_belief *belief, pk_jump_evidence *evidence,
+                           const pk_observation_batch *batch)
+{
+    const double no_step[PK_MOST_STATES] = {0};
+    for (size_t i = 0; i < batch->count; i++) {
+        linearised model;
+        if (linearise(belief, batch->map, &batch->observations[i], no_step, &model)) {
+            add_evidence(belief, &model, evidence);
+        }
+    }
+
+    size_t likeliest = 0;
+    for (size_t i = 0; i < PK_JUMP_SIZES; i++) {
+        evidence->log_odds[i] = fmax(evidence->log_odds[i], 0);
+        if (evidence->log_odds[i] > evidence->log_odds[likeliest]) {
+            likeliest = i;
+        }
+    }
+
+    if (evidence->log_odds[likeliest] > JUMP_LOG_ODDS) {
+        const pk_mat3 jump = jump_covariance(JUMP_SIGMA_M[likeliest]);
+        pk_belief_add_pose_noise(belief, &jump);
+        *evidence = (pk_jump_evidence){0};
+    }
+}
+
+pk_status pk_correct_robust(pk_belief *belief, pk_jump_evidence *evidence,
+                            const pk_observation_batch *batch)
+{
+    watch_for_jump(belief, evidence, batch);
+
+    // The surest matches go first, and narrow the belief for the doubtful ones.
+    const pk_observation_kind order[] = {PK_OBSERVATION_LANDMARK, PK_OBSERVATION_LINE,
+                                         PK_OBSERVATION_SONAR};
+    pk_status status = PK_OK;
+    for (size_t turn = 0; turn < sizeof order / sizeof order[0]; turn++) {
+        for (size_t i = 0; status == PK_OK && i < batch->count; i++) {
+            if (batch->observations[i].kind == order[turn]) {
+                status =
+                    correct_one(belief, batch->map, &batch->observations[i], &batch->outcomes[i]);
+            }
+        }
+    }
+    return status;
+}

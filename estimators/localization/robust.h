@@ -1,0 +1,26 @@
+/** The default method's correction: calibrated, iterated, and robust to outliers and slips. */
+#pragma once
+
+#include "localization/belief.h"
+#include "localization/inputs.h"
+#include "localization/models.h"
+
+enum {
+    PK_JUMP_SIZES = 6
+};
+
+/** For each size of jump, the log odds by which recent observations favour one having happened. */
+typedef struct {
+    double log_odds[PK_JUMP_SIZES];
+} pk_jump_evidence;
+
+/**
+ * Associates an observation and predicts it with the calibration. `jacobian` has two rows of
+ * `size` columns; only those of the first PK_STATES that the prediction depends on are written.
+ */
+bool pk_calibrated_residual(const pk_map *map, const pk_localizer_state *state,
+                            const pk_mat3 *pose_covariance, const pk_observation *observation,
+                            pk_residual *residual, size_t size, double *jacobian);
+
+pk_status pk_correct_robust(pk_belief *belief, pk_jump_evidence *evidence,
+                            const pk_observation_batch *batch);
