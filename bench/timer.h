@@ -1,0 +1,31 @@
+/** The C face of Google Benchmark. */
+#pragma once
+
+#include <stddef.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+    TIMER_REPETITIONS = 9
+};
+
+typedef struct {
+    const char *name;
+    void (*run)(void *instance);
+    void *instance;
+    size_t items;                    /**< In one run. */
+    double rates[TIMER_REPETITIONS]; /**< Found: items in a second of processor time. */
+} timer_job;
+
+/**
+ * Times each job for about `seconds` in all, and writes Google Benchmark's JSON. The repetitions of
+ * all jobs are shuffled, so that a busy spell on the machine does not fall on one of them.
+ */
+void timer_run(size_t count, timer_job *jobs, double seconds, FILE *json);
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,77 @@
+/**
+ * Compiles one piece of vector code for every width, to be chosen at run time:
+ *
+ *     #define PK_LANES_SOURCE "folder/thing_lanes.h"
+ *     #include "math/lanes.h"
+ *     ...
+ *     PK_LANES_CHOOSE(vectors, do_thing)(arguments);
+ *
+ * The source is included once for each width, and is written with these:
+ *
+ *     pk_lanes            PK_LANES doubles, which take C's arithmetic and comparison operators
+ *     pk_lane_mask        what comparing them gives: all ones or zero in each lane
+ *     PK_LANES_FUNCTION   stands before each function
+ *     PK_LANES_NAME(name) stands for each function's name
+ *
+ * No width fuses a multiplication with an addition, so all give the same bits.
+ */
+#pragma once
+
+#include "math/cpu.h"
+
+#include <stdint.h>
+
+// The vectors may lie wherever an array of their elements does.
+#define PK_VECTOR_OF(count) __attribute__((vector_size(8 * (count)), aligned(8), may_alias))
+typedef double pk_lanes_2 PK_VECTOR_OF(2);
+typedef double pk_lanes_4 PK_VECTOR_OF(4);
+typedef double pk_lanes_8 PK_VECTOR_OF(8);
+typedef int64_t pk_lane_mask_2 PK_VECTOR_OF(2);
+typedef int64_t pk_lane_mask_4 PK_VECTOR_OF(4);
+typedef int64_t pk_lane_mask_8 PK_VECTOR_OF(8);
+
+#define PK_LANES_PASTE(name, count) name##_##count
+#define PK_LANES_SUFFIX(name, count) PK_LANES_PASTE(name, count)
+#define PK_LANES_NAME(name) PK_LANES_SUFFIX(name, PK_LANES)
+#define pk_lanes PK_LANES_NAME(pk_lanes)
+#define pk_lane_mask PK_LANES_NAME(pk_lane_mask)
+
+/** The PK_LANES doubles that start at this one, to read or to assign. */
+#define PK_LANES_AT(first) (*(pk_lanes *)&(first))
+
+/** In each lane, `chosen` where the mask is set and `otherwise` where it is not. */
+#define PK_LANES_SELECT(mask, chosen, otherwise)                                                   \
+    ((pk_lanes)(((mask) & (pk_lane_mask)(chosen)) | (~(mask) & (pk_lane_mask)(otherwise))))
+
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF
+#endif
+
+#define PK_LANES 2
+#define PK_LANES_FUNCTION static inline
+#include PK_LANES_SOURCE
+#undef PK_LANES
+#undef PK_LANES_FUNCTION
+
+#ifdef __x86_64__
+
+#define PK_LANES 4
+#define PK_LANES_FUNCTION static inline __attribute__((target("avx2")))
+#include PK_LANES_SOURCE // NOLINT(readability-duplicate-include)
+#undef PK_LANES
+#undef PK_LANES_FUNCTION
+
+#define PK_LANES 8
+#define PK_LANES_FUNCTION static inline __attribute__((target("avx512f,avx512dq")))
+#include PK_LANES_SOURCE // NOLINT(readability-duplicate-include)
+#undef PK_LANES
+#undef PK_LANES_FUNCTION
+
+#define PK_LANES_CHOOSE(vectors, name)                                                             \
+    ((vectors) == PK_VECTORS_AVX512 ? name##_8 : (vectors) == PK_VECTORS_AVX2 ? name##_4 : name##_2)
+
+#else
+
+#define PK_LANES_CHOOSE(vectors, name) ((void)(vectors), name##_2)
+
+#endif
