@@ -1,0 +1,9 @@
+find_package(benchmark REQUIRED)
+
+posekeel_add_folder(bench USES posekeel_internals posekeel_support)
+target_sources(posekeel_bench PRIVATE timer.cpp)
+target_link_libraries(posekeel_bench PRIVATE benchmark::benchmark)
+
+if(POSEKEEL_PEERS)
+  add_subdirectory(peers)
+endif()

@@ -24,8 +24,8 @@ typedef struct {
 
 /** The work that every implementation of a kernel is given. */
 typedef struct {
-    void *input;         /**< One allocation, released with free(). */
-    size_t items;        /**< In one run. */
+    void *input;  /**< One allocation, released with free(). */
+    size_t items; /**< In one run. */
     size_t answer_count;
 } bench_workload;
 

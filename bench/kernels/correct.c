@@ -32,7 +32,8 @@ static bench_workload make_workload(size_t size)
     pk_random random = pk_random_seeded(1);
 
     for (size_t i = 0; i < CORRECT_FILTERS; i++) {
-        pk_ekf3 filter = {.covariance = {{{0.5, 0.1, 0.02}, {0.1, 0.4, -0.03}, {0.02, -0.03, 0.1}}}};
+        pk_ekf3 filter = {
+            .covariance = {{{0.5, 0.1, 0.02}, {0.1, 0.4, -0.03}, {0.02, -0.03, 0.1}}}};
         for (size_t k = 0; k < 3; k++) {
             filter.state[k] = pk_random_normal(&random, 1);
         }
@@ -153,9 +154,12 @@ static const bench_implementation correct_bank = {
 };
 
 static const bench_implementation *const implementations[] = {
-    &correct_single, &correct_bank,
+    &correct_single,
+    &correct_bank,
 #ifdef POSEKEEL_PEERS
-    &correct_eigen,  &correct_opencv, &correct_bfl,
+    &correct_eigen,
+    &correct_opencv,
+    &correct_bfl,
 #endif
     NULL,
 };

@@ -11,7 +11,7 @@
 #define PK_EKF3_ROUNDING (16 * DBL_EPSILON)
 
 typedef struct {
-    pk_lanes x[3], P[3][3];       /**< The state and its covariance. */
+    pk_lanes x[3], P[3][3];          /**< The state and its covariance. */
     pk_lanes v[2], H[2][3], R[2][2]; /**< The innovation, its Jacobian and its noise. */
 } PK_LANES_NAME(ekf3_input);
 
