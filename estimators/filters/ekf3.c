@@ -1,3 +1,8 @@
+// GCC would pack pairs of these numbers into vectors, and lose a third of the time to shuffling them.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-tree-vectorize")
+#endif
+
 #include <posekeel/ekf3.h>
 
 #include <math.h>

@@ -1,0 +1,103 @@
+#include "localization/search_hypotheses.h"
+
+#include "localization/models.h"
+#include "math/scalar.h"
+
+#include <math.h>
+
+/* Hypotheses go through the bank this many at a time, which keeps it in the first-level cache. */
+enum {
+    BLOCKS = 8,
+    BANK_SIZE = BLOCKS * PK_EKF3_BLOCK
+};
+
+/* The chi-square quantiles at 0.997, by degrees of freedom. */
+static const double GATES[3] = {0, 8.81, 11.62};
+
+/* Some readings come from nothing on the map. They fall evenly over this range and every angle. */
+static const double STRAY_SHARE = 0.1;
+static const double STRAY_RANGE_M = 10;
+
+/* A hypothesis's fit is an average over about this many observations. */
+static const double FIT_MEMORY = 30;
+
+/* Each filter's state is the error of its hypothesis's pose, and so starts at zero. */
+typedef struct {
+    pk_ekf3_block filters[BLOCKS];
+    pk_ekf3_measurement_block measurements[BLOCKS];
+    pk_ekf3_result_block results[BLOCKS];
+} bank;
+
+/* All zero, which the bank refuses, if nothing on the map could be the cause. */
+static pk_ekf3_measurement linearise(const pk_hypothesis *hypothesis, const pk_map *map,
+                                     const pk_observation *observation, pk_slack slack)
+{
+    pk_ekf3_measurement measurement = {0};
+    pk_residual residual;
+    if (!pk_associate(map, &hypothesis->estimate, observation, &residual)) {
+        return measurement;
+    }
+
+    for (int row = 0; row < 2; row++) {
+        measurement.innovation[row] = residual.innovation[row];
+        measurement.noise[row][row] = residual.variance[row];
+        for (int column = 0; column < 3; column++) {
+            measurement.jacobian[row][column] = residual.jacobian[row][column];
+        }
+    }
+    measurement.noise[0][0] += pk_square(slack.distance_m);
+    measurement.noise[1][1] += residual.rows == 2 ? pk_square(slack.angle_rad) : 0;
+    return measurement;
+}
+
+/* The likelihood of a reading with this NIS and innovation covariance, over that of a stray. */
+static double likelihood_ratio(int rows, double nis, double determinant)
+{
+    const double gaussian = exp(-nis / 2) / sqrt(determinant * (rows == 2 ? 2 * PK_PI : 1) * 2 * PK_PI);
+    const double stray = 1 / (STRAY_RANGE_M * (rows == 2 ? 2 * PK_PI : 1));
+    return 1 + (1 - STRAY_SHARE) * gaussian / (STRAY_SHARE * stray);
+}
+
+static void take_outcome(pk_hypothesis *hypothesis, const bank *lanes, size_t index, int rows)
+{
+    const pk_ekf3_result_block *result = &lanes->results[index / PK_EKF3_BLOCK];
+    const size_t lane = index % PK_EKF3_BLOCK;
+    const bool accepted = result->accepted[lane] != 0;
+    hypothesis->fit += (accepted - hypothesis->fit) / FIT_MEMORY;
+    if (!accepted) {
+        return;
+    }
+
+    const pk_ekf3 filter = pk_ekf3_bank_get(lanes->filters, index);
+    const pk_twist2 error = {filter.state[0], filter.state[1], filter.state[2]};
+    hypothesis->estimate.pose = pk_pose2_compose(hypothesis->estimate.pose, pk_pose2_exp(error));
+    hypothesis->estimate.covariance = filter.covariance;
+    hypothesis->log_weight +=
+        log(likelihood_ratio(rows, result->nis[lane], result->determinant[lane]));
+}
+
+void pk_hypotheses_correct(pk_hypotheses *set, pk_vectors vectors, const pk_map *map,
+                           const pk_observation *observation, pk_slack slack)
+{
+    const int rows = observation->kind == PK_OBSERVATION_SONAR ? 1 : 2;
+    bank lanes = {0};
+    for (size_t first = 0; first < set->count; first += BANK_SIZE) {
+        pk_hypothesis *hypotheses = &set->items[first];
+        const size_t count = set->count - first < BANK_SIZE ? set->count - first : BANK_SIZE;
+
+        for (size_t i = 0; i < count; i++) {
+            const pk_ekf3 filter = {.covariance = hypotheses[i].estimate.covariance};
+            const pk_ekf3_measurement measurement =
+                linearise(&hypotheses[i], map, observation, slack);
+            pk_ekf3_bank_set(lanes.filters, i, &filter);
+            pk_ekf3_bank_set_measurement(lanes.measurements, i, &measurement);
+        }
+
+        pk_ekf3_bank_correct(vectors, pk_ekf3_blocks_for(count), lanes.filters, lanes.measurements,
+                             GATES[rows], lanes.results);
+
+        for (size_t i = 0; i < count; i++) {
+            take_outcome(&hypotheses[i], &lanes, i, rows);
+        }
+    }
+}
