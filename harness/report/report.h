@@ -1,0 +1,10 @@
+/** report.html: the verdict first, then tables and plots. */
+#pragma once
+
+#include "harness/run/summary.h"
+#include "harness/run/trial.h"
+
+#include <stdio.h>
+
+/** `first` is the finished first trial, from which the task draws its figures. */
+void report_write(const summary *results, const trial *first, FILE *stream);

@@ -1,0 +1,57 @@
+/** The scores of all trials, their statistics, and the verdict on the expectations. */
+#pragma once
+
+#include "harness/scenario/scenario.h"
+
+/** One metric of one estimator, over the trials in which it applied. */
+typedef struct {
+    size_t count; /**< 0 if it applied in none; all else is then NaN. */
+    double values[STATISTIC_COUNT];
+
+    /**
+     * Where an honest estimator's mean lies 95% of the time, or NaN if the metric has no band.
+     * A trial counts as one sample, since errors close in time are not independent.
+     */
+    double band_low, band_high;
+} metric_summary;
+
+typedef struct {
+    double value; /**< NaN if the figure does not exist. */
+    bool met;     /**< Never, if an estimator that it names failed a trial. */
+} verdict;
+
+/** What an estimator did in one trial, apart from its scores. */
+typedef struct {
+    double seconds;
+    char *failure; /**< Why it failed, or null. */
+} attempt;
+
+typedef struct summary {
+    const scenario *plan;
+    double *scores;
+    attempt *attempts;
+
+    /* Set by summary_conclude(). */
+    metric_summary *metrics;
+    verdict *verdicts; /**< One for each of the scenario's expectations. */
+    bool passed;       /**< Every expectation is met and no trial failed. */
+} summary;
+
+summary *summary_create(const scenario *plan);
+void summary_destroy(summary *results);
+
+/** Stores a finished trial's scores. Threads may record different trials at once. */
+void summary_record(summary *results, const struct trial *finished);
+
+/** Works out the statistics and the verdicts, once every trial is recorded. */
+void summary_conclude(summary *results);
+
+/** The task's metrics for one trial and estimator; NaN where one did not apply. */
+const double *summary_scores(const summary *results, size_t trial_index, size_t which);
+const attempt *summary_attempt(const summary *results, size_t trial_index, size_t which);
+
+const metric_summary *summary_metric(const summary *results, size_t which, size_t metric_index);
+size_t summary_failed_trials(const summary *results, size_t which);
+
+/** Whether any estimator has a value for the metric. */
+bool summary_has_metric(const summary *results, size_t metric_index);

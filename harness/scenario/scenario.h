@@ -1,0 +1,53 @@
+/** A scenario file, checked, with every default filled in and its source ready to open. */
+#pragma once
+
+#include "harness/scenario/document.h"
+#include "harness/scenario/expectation.h"
+#include "harness/task.h"
+#include "support/memory.h"
+
+enum {
+    SCENARIO_VERSION = 1
+};
+
+typedef struct {
+    const char *name;
+    const method *method;
+    const void *settings;
+} estimator_choice;
+
+typedef struct scenario {
+    document document; /**< Owns the strings and the settings below. */
+
+    size_t version;
+    const char *name;
+    const char *description; /**< May be null. */
+    size_t trials;
+    size_t seed;
+
+    const task *task;
+    bool simulated; /**< It has a world, not a recording. */
+    const source_kind *source;
+    const void *source_settings;
+    const void *sensor_settings;
+    void *setup; /**< From the source's `prepare`. */
+
+    LIST(estimator_choice) estimators;
+    LIST(expectation) expectations;
+} scenario;
+
+/** A change from the command line, such as "trials=5". */
+typedef struct {
+    const char *flag; /**< For messages. */
+    const char *key;  /**< Null if `value` is "KEY=VALUE". */
+    const char *value;
+} scenario_change;
+
+/** The keys at the top of every scenario, and those of every entry of "estimators". */
+extern const option SCENARIO_OPTIONS[];
+extern const option ESTIMATOR_OPTIONS[];
+
+/** Loads a file, or a bundled scenario by name. Null on failure. */
+scenario *scenario_load(const char *path, const scenario_change *changes, size_t change_count,
+                        failure *why);
+void scenario_destroy(scenario *plan);

@@ -1,0 +1,117 @@
+/**
+ * What a task gives the harness. The runner, the report and the viewer know tasks only by this.
+ *
+ *     source --- briefing, measurements ---> estimators --- estimates ---> metrics, drawing
+ *        `------------------------------ truth ------------------------------^
+ *
+ * The briefing, the truth, the estimates and a measurement's data are structs of the task's own.
+ * Trials run at the same time, so nothing here may change what they share.
+ */
+#pragma once
+
+#include "harness/scenario/option.h"
+#include "math/random.h"
+#include "support/failure.h"
+#include "support/stamp.h"
+
+struct presentation;
+struct scenario;
+struct trial;
+
+typedef struct {
+    nanoseconds stamp;
+    int kind;         /**< One of the task's own kinds. */
+    const void *data; /**< Valid until the source's next measurement. */
+} measurement;
+
+/** One trial's stream of measurements. Its pointers hold until it is closed. */
+typedef struct {
+    void *state;
+    const void *briefing; /**< What the robot knows before it starts. */
+    const void *truth;    /**< Kept up to date. It never reaches a method. */
+    nanoseconds start, end;
+} source;
+
+typedef enum {
+    SOURCE_MEASURED,
+    SOURCE_ENDED,
+    SOURCE_FAILED,
+} source_step;
+
+/** A scenario's "world" or "recording". */
+typedef struct {
+    option_table settings;
+
+    /** Once a run: checks what the option table cannot, and loads what all trials share. */
+    bool (*prepare)(const struct scenario *plan, void **setup, failure *why);
+    void (*release)(void *setup);
+
+    /** Once a trial. Each sensor takes its own stream from `random`, by pk_random_named(). */
+    source (*open)(const void *setup, pk_random random);
+    source_step (*next)(void *state, measurement *next, failure *why);
+    void (*close)(void *state);
+} source_kind;
+
+/** A method at work in one trial. Its pointers hold until it is destroyed. */
+typedef struct {
+    void *state;
+    const void *estimates; /**< Kept up to date. */
+} estimator;
+
+typedef struct method {
+    const char *name;
+    const char *help;
+    option_table settings; /**< The keys beside "method" and "name". */
+    int variant;           /**< Lets several methods share their functions. */
+
+    /** Failing here means that the scenario does not suit the method, and stops the run. */
+    bool (*create)(const struct method *self, const void *settings, const void *briefing,
+                   estimator *created, failure *why);
+
+    /** Failing here or in `finish` counts against this estimator in this trial only. */
+    bool (*feed)(void *state, const measurement *next, failure *why);
+
+    /** After the last measurement; may be null. */
+    bool (*finish)(void *state, failure *why);
+    void (*destroy)(void *state);
+} method;
+
+typedef enum {
+    METRIC_ERROR,       /**< Lower is better. A task's first one is its headline. */
+    METRIC_CONSISTENCY, /**< 1 is honest, more is overconfident, less is too cautious. */
+    METRIC_DIAGNOSTIC,  /**< Neither. */
+} metric_kind;
+
+typedef struct {
+    const char *name;  /**< Ends with its unit, as option keys do. */
+    const char *label; /**< A column heading, without the unit. */
+    metric_kind kind;
+    size_t degrees_of_freedom; /**< Of one sample, if the metric has a chi-square band; else 0. */
+    const char *help;
+} metric;
+
+typedef struct {
+    const char *name;
+    const char *help;
+
+    const source_kind *world;
+    const source_kind *recording;
+    option_table sensors;
+
+    const method *methods; /**< Ends with {0}. One is named "default". */
+
+    const metric *metrics;
+    size_t metric_count;
+
+    /** Sets the metrics that apply to an estimator's finished trial; the rest stay NaN. */
+    void (*score)(const struct trial *finished, size_t which, double *values);
+
+    /** Writes an estimator's estimate from the first trial into its existing folder. */
+    bool (*write)(const struct trial *finished, size_t which, const char *folder, failure *why);
+
+    /** The live drawing and the report's figures. */
+    const struct presentation *presentation;
+} task;
+
+/** The registry. It ends with null. */
+extern const task *const TASKS[];
