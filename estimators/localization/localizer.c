@@ -42,7 +42,7 @@ pk_localizer_config pk_localizer_defaults(void)
                 .heading_rad_per_sqrt_m = 0.05,
                 .heading_rad_per_sqrt_rad = 0.08,
                 .position_m_per_sqrt_s = 0.002,
-                .heading_rad_per_sqrt_s = 0.002,
+                .heading_rad_per_sqrt_s = 0.005,
             },
         .calibration_sigma =
             {

@@ -179,17 +179,33 @@ static double quadratic_form(const double a[3], const pk_mat3 *covariance, const
     return sum;
 }
 
-double pk_residual_nis(const pk_residual *residual, const pk_mat3 *covariance)
+pk_spread pk_residual_spread(const pk_residual *residual, const pk_mat3 *covariance)
 {
     const double *first = residual->jacobian[0];
     const double *second = residual->jacobian[1];
-    const double s00 = quadratic_form(first, covariance, first) + residual->variance[0];
-    const double s01 = quadratic_form(first, covariance, second);
-    const double s11 = quadratic_form(second, covariance, second) + residual->variance[1];
+    return (pk_spread){
+        .first = quadratic_form(first, covariance, first) + residual->variance[0],
+        .cross = quadratic_form(first, covariance, second),
+        .second = quadratic_form(second, covariance, second) + residual->variance[1],
+    };
+}
 
-    const double *y = residual->innovation;
-    return (s11 * y[0] * y[0] - 2 * s01 * y[0] * y[1] + s00 * y[1] * y[1]) /
-           (s00 * s11 - s01 * s01);
+double pk_spread_determinant(pk_spread spread)
+{
+    return spread.first * spread.second - pk_square(spread.cross);
+}
+
+double pk_spread_nis(pk_spread spread, const double innovation[2])
+{
+    return (spread.second * pk_square(innovation[0]) -
+            2 * spread.cross * innovation[0] * innovation[1] +
+            spread.first * pk_square(innovation[1])) /
+           pk_spread_determinant(spread);
+}
+
+double pk_residual_nis(const pk_residual *residual, const pk_mat3 *covariance)
+{
+    return pk_spread_nis(pk_residual_spread(residual, covariance), residual->innovation);
 }
 
 static bool likeliest_line(const pk_map *map, const pk_pose2_estimate *estimate,

@@ -35,6 +35,17 @@ pk_residual pk_line_residual(pk_pose2 T_map_robot, pk_wall wall,
 bool pk_sonar_residual(pk_pose2 T_map_robot, pk_wall wall, const pk_sonar_observation *observation,
                        pk_residual *residual);
 
+/** A symmetric 2 x 2 covariance of the two readings. */
+typedef struct {
+    double first, cross, second;
+} pk_spread;
+
+/** The covariance of the innovation, for a pose with this covariance. */
+pk_spread pk_residual_spread(const pk_residual *residual, const pk_mat3 *covariance);
+
+double pk_spread_determinant(pk_spread spread);
+double pk_spread_nis(pk_spread spread, const double innovation[2]);
+
 /** The normalised innovation squared, for a pose with this covariance. */
 double pk_residual_nis(const pk_residual *residual, const pk_mat3 *covariance);
 

@@ -2,7 +2,6 @@
 
 #include "filters/kalman.h"
 #include "math/dense.h"
-#include "math/mat3.h"
 #include "math/scalar.h"
 
 #include <math.h>
@@ -14,17 +13,6 @@ static const double STUDENT_DEGREES = 4;
 /* A NIS above these, for one row and for two, has no weight. Chi-square tails of 1e-3 and 1e-7:
  * a sonar's outliers are common and all too long, so that even a small weight would add up. */
 static const double OUTLIER_NIS[2] = {10.8, 32.2};
-
-/* Outliers for each good reading, over the space that they spread across: for a sonar 1 in 2 over
- * 5 m, and for the others 1 in 20 over 10 m and a full turn. */
-static const double OUTLIER_DENSITY[2] = {0.5 / 5, 0.05 / (10 * 2 * PK_PI)};
-
-/* The sigmas in position of the jumps that are looked for: from a wheel's slip to a kidnapping. */
-static const double JUMP_SIGMA_M[PK_JUMP_SIZES] = {0.01, 0.03, 0.1, 0.3, 1, 3};
-static const double JUMP_RAD_PER_M = 0.5;
-
-/* More evidence than a single observation can give, so that no lone outlier passes for a jump. */
-static const double JUMP_LOG_ODDS = 12;
 
 /* A correction is linearised again while it still moves the pose by more than this. */
 static const double SETTLED_M_OR_RAD = 0.01;
@@ -176,77 +164,32 @@ static pk_status correct_one(pk_belief *belief, const pk_map *map,
     return PK_OK;
 }
 
-static pk_mat3 jump_covariance(double sigma_m)
-{
-    return pk_mat3_diagonal(pk_square(sigma_m), pk_square(sigma_m),
-                            pk_square(sigma_m * JUMP_RAD_PER_M));
-}
-
-/* The density of a residual that is either good or an outlier, after a jump of this size. */
-static double mixed_density(const pk_residual *residual, const double spread[2][2], double sigma_m)
-{
-    const pk_mat3 jump = jump_covariance(sigma_m);
-    double s[2][2];
-    for (size_t row = 0; row < 2; row++) {
-        for (size_t column = 0; column < 2; column++) {
-            s[row][column] = spread[row][column];
-            for (size_t k = 0; k < PK_POSE_STATES; k++) {
-                s[row][column] +=
-                    residual->jacobian[row][k] * jump.m[k][k] * residual->jacobian[column][k];
-            }
-        }
-    }
-
-    const double *y = residual->innovation;
-    const double determinant = s[0][0] * s[1][1] - s[0][1] * s[1][0];
-    const double nis =
-        (s[1][1] * y[0] * y[0] - 2 * s[0][1] * y[0] * y[1] + s[0][0] * y[1] * y[1]) / determinant;
-    const double volume = residual->rows == 1 ? 2 * PK_PI : pk_square(2 * PK_PI);
-    return exp(-nis / 2) / sqrt(volume * determinant) + OUTLIER_DENSITY[residual->rows - 1];
-}
-
-static void add_evidence(const pk_belief *belief, const linearised *model,
-                         pk_jump_evidence *evidence)
-{
-    const size_t size = belief->size;
-    double cross[2 * PK_MOST_STATES];
-    double spread[2][2];
-    pk_dense_multiply_transposed(2, size, size, model->jacobian, belief->covariance, cross);
-    pk_dense_multiply_transposed(2, size, 2, cross, model->jacobian, (double *)spread);
-    spread[0][0] += model->residual.variance[0];
-    spread[1][1] += model->residual.variance[1];
-
-    const double steady = mixed_density(&model->residual, spread, 0);
-    for (size_t i = 0; i < PK_JUMP_SIZES; i++) {
-        const double jumped = mixed_density(&model->residual, spread, JUMP_SIGMA_M[i]);
-        evidence->log_odds[i] += log(jumped / steady);
-    }
-}
-
-/* Page's cumulative-sum test. If the pose has jumped, the belief widens to take the jump in. */
+/* If the observations say that the pose has jumped, widens the belief to take the jump in. */
 static void watch_for_jump(pk_belief *belief, pk_jump_evidence *evidence,
                            const pk_observation_batch *batch)
 {
-    const double no_step[PK_MOST_STATES] = {0};
+    const size_t size = belief->size;
+    const pk_mat3 covariance = pk_pose_block(size, belief->covariance);
     for (size_t i = 0; i < batch->count; i++) {
-        linearised model;
-        if (linearise(belief, batch->map, &batch->observations[i], no_step, &model)) {
-            add_evidence(belief, &model, evidence);
+        const pk_observation *observation = &batch->observations[i];
+        double jacobian[2 * PK_MOST_STATES] = {0};
+        pk_residual residual;
+        if (!pk_calibrated_residual(batch->map, &belief->now, &covariance, observation, &residual,
+                                    size, jacobian)) {
+            continue;
         }
+
+        double cross[2 * PK_MOST_STATES];
+        pk_dense_multiply_transposed(2, size, size, jacobian, belief->covariance, cross);
+        const pk_spread from_belief = {pk_dot(size, cross, jacobian),
+                                       pk_dot(size, cross, &jacobian[size]),
+                                       pk_dot(size, &cross[size], &jacobian[size])};
+        pk_jump_add_evidence(evidence, observation, &residual, from_belief);
     }
 
-    size_t likeliest = 0;
-    for (size_t i = 0; i < PK_JUMP_SIZES; i++) {
-        evidence->log_odds[i] = fmax(evidence->log_odds[i], 0);
-        if (evidence->log_odds[i] > evidence->log_odds[likeliest]) {
-            likeliest = i;
-        }
-    }
-
-    if (evidence->log_odds[likeliest] > JUMP_LOG_ODDS) {
-        const pk_mat3 jump = jump_covariance(JUMP_SIGMA_M[likeliest]);
+    pk_mat3 jump;
+    if (pk_jump_detect(evidence, &jump)) {
         pk_belief_add_pose_noise(belief, &jump);
-        *evidence = (pk_jump_evidence){0};
     }
 }
 

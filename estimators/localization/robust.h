@@ -3,16 +3,7 @@
 
 #include "localization/belief.h"
 #include "localization/inputs.h"
-#include "localization/models.h"
-
-enum {
-    PK_JUMP_SIZES = 6
-};
-
-/** For each size of jump, the log odds by which recent observations favour one having happened. */
-typedef struct {
-    double log_odds[PK_JUMP_SIZES];
-} pk_jump_evidence;
+#include "localization/jump.h"
 
 /**
  * Associates an observation and predicts it with the calibration. `jacobian` has two rows of
