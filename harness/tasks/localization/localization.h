@@ -1,0 +1,83 @@
+/**
+ * The localization task: a wheeled robot on a known map.
+ *
+ * A source ticks every 0.1 s, from its start. Each tick adds one entry to the truth's track and
+ * one to each estimator's, so entries with the same index belong to the same instant.
+ */
+#pragma once
+
+#include "harness/task.h"
+#include "support/memory.h"
+
+#include <posekeel/localizer.h>
+
+#define LOCALIZATION_TICK (NANOSECONDS_PER_SECOND / 10)
+
+typedef enum {
+    LOCALIZATION_MOTION,       /**< localization_motion */
+    LOCALIZATION_OBSERVATIONS, /**< localization_observations */
+    LOCALIZATION_RECORD,       /**< A tick; no data. */
+} localization_kind;
+
+/** What the odometry reports for the time that ends at the measurement's stamp. */
+typedef struct {
+    double speed_m_per_s;
+    double turn_rate_rad_per_s;
+    double duration_s;
+} localization_motion;
+
+/** Everything that is seen at one instant. */
+typedef struct {
+    const pk_observation *items;
+    size_t count;
+} localization_observations;
+
+typedef struct {
+    pk_map map;
+    bool start_known;
+    pk_pose2_estimate start;
+    pk_odometry_noise odometry_noise;
+    size_t max_observations; /**< At one instant. */
+    size_t tick_count;
+} localization_briefing;
+
+typedef struct {
+    nanoseconds stamp;
+    bool known; /**< False where a recording has no truth. */
+    pk_pose2 pose;
+} true_pose;
+
+typedef struct {
+    pk_map map;
+    LIST(true_pose) track;
+
+    /** For drawing: the latest readings of each sensor, as the robot reported them. */
+    LIST(pk_observation) seen;
+    nanoseconds seen_stamp;
+} localization_truth;
+
+typedef struct {
+    nanoseconds stamp;
+    bool found; /**< False while a lost robot is still being sought. */
+    pk_pose2_estimate estimate;
+} estimated_pose;
+
+typedef struct {
+    size_t accepted, rejected, unmatched;
+    double nis_sum; /**< Over the accepted observations. */
+    size_t degrees_of_freedom;
+} innovation_tally;
+
+typedef struct {
+    /** A smoother's is the filter's until the trial ends, and is then rewritten. */
+    LIST(estimated_pose) track;
+    innovation_tally innovations;
+
+    bool calibrates; /**< The two below are estimated, and as of the latest tick. */
+    pk_localizer_calibration calibration, calibration_sigma;
+
+    size_t hypotheses; /**< Of the search; 0 when there is none, or it is over. */
+} localization_estimates;
+
+extern const task LOCALIZATION_TASK;
+extern const struct presentation LOCALIZATION_PRESENTATION;
