@@ -49,18 +49,12 @@ plan_view plan_fit(draw_list *list, draw_rect area, plan_bounds bounds)
     };
 }
 
-void plan_pan(plan_view *view, pk_vec2 pixels)
+plan_view plan_seen_from(plan_view view, viewpoint eye)
 {
-    view->centre.x -= pixels.x / view->pixels_per_metre;
-    view->centre.y += pixels.y / view->pixels_per_metre;
-}
-
-void plan_zoom(plan_view *view, pk_vec2 pixel, double factor)
-{
-    const pk_vec2 place = plan_to_world(view, pixel);
-    view->pixels_per_metre =
-        pk_clamp(view->pixels_per_metre * factor, LEAST_PIXELS_PER_METRE, MOST_PIXELS_PER_METRE);
-    plan_pan(view, pk_vec2_subtract(pixel, plan_to_pixel(view, place)));
+    view.pixels_per_metre *= exp2(eye.zoom_octaves);
+    view.centre.x -= eye.pan_pixels.x / view.pixels_per_metre;
+    view.centre.y += eye.pan_pixels.y / view.pixels_per_metre;
+    return view;
 }
 
 static pk_vec2 middle_of(draw_rect area)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "viz/draw.h"
+#include "viz/viewpoint.h"
 
 /** The part of the world that a picture has to hold. Start from plan_bounds_empty(). */
 typedef struct {
@@ -29,11 +30,8 @@ void plan_bounds_include(plan_bounds *bounds, pk_vec2 point);
 /** The view that shows all of the bounds, with a margin. */
 plan_view plan_fit(draw_list *list, draw_rect area, plan_bounds bounds);
 
-/** Moves the picture by this many pixels. */
-void plan_pan(plan_view *view, pk_vec2 pixels);
-
-/** Magnifies the picture about a pixel, which keeps showing the same place. */
-void plan_zoom(plan_view *view, pk_vec2 pixel, double factor);
+/** The view after the user has panned and zoomed it. */
+plan_view plan_seen_from(plan_view view, viewpoint eye);
 
 pk_vec2 plan_to_pixel(const plan_view *view, pk_vec2 point);
 pk_vec2 plan_to_world(const plan_view *view, pk_vec2 pixel);

@@ -1,0 +1,44 @@
+/**
+ * How a task shows itself, in the live view and in the report. Estimator i has palette_series(i).
+ *
+ *     +--------------------------+------------+
+ *     | scene                    | estimators |   The viewer lays out the window. What goes in
+ *     |                          | legend     |   an area is the task's own affair: a plan, a 3D
+ *     |                          | panel      |   view, images or plots, side by side if it likes.
+ *     +--------------------------+------------+
+ *     | strip                                 |
+ *     +---------------------------------------+
+ */
+#pragma once
+
+#include "harness/run/trial.h"
+#include "viz/legend.h"
+#include "viz/page.h"
+#include "viz/viewpoint.h"
+
+enum {
+    MOST_LEGEND_ENTRIES = 12
+};
+
+typedef struct presentation {
+    /** The scene is 3D, so dragging with the left button orbits instead of panning. */
+    bool orbits;
+
+    /** The world at this point of a trial. */
+    void (*draw_scene)(const trial *running, viewpoint eye, draw_list *list, draw_rect area);
+
+    /** Lists what the scene shows besides the estimators, and returns how many there are. */
+    size_t (*list_legend)(const trial *running, legend_entry entries[MOST_LEGEND_ENTRIES]);
+
+    /** A few words on how an estimator is doing now. The caller frees them. */
+    char *(*describe)(const trial *running, size_t which);
+
+    /** A detail, such as a close-up or camera images. It is left out of a small window. */
+    void (*draw_panel)(const trial *running, draw_list *list, draw_rect area);
+
+    /** The errors so far, against time. */
+    void (*draw_strip)(const trial *running, draw_list *list, draw_rect area);
+
+    /** Adds sections about a finished trial to the report. */
+    void (*write_figures)(const trial *finished, page *report);
+} presentation;

@@ -1,0 +1,190 @@
+#include "harness/report/report.h"
+
+#include "harness/presentation.h"
+#include "harness/report/verdict.h"
+#include "viz/plot.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/** Values that span more than this factor are plotted on a logarithmic axis. */
+static const double WIDEST_LINEAR_SPAN = 20;
+
+/** "Position RMSE (m)". The caller frees it. */
+static char *metric_heading(const metric *measure)
+{
+    const char *unit = option_unit(measure->name);
+    return *unit != '\0' ? format_text("%s (%s)", measure->label, unit) : copy_text(measure->label);
+}
+
+/** Enough decimals for three significant digits, with no exponent. */
+static int decimals_for(double value)
+{
+    const int most_decimals = 9;
+    if (!isnormal(value)) {
+        return 0;
+    }
+    return (int)fmin(fmax(2 - floor(log10(fabs(value))), 0), most_decimals);
+}
+
+static void write_metric_cell(page *report, const metric_summary *figure)
+{
+    if (figure->count == 0) {
+        page_cell(report, TONE_PLAIN, "–");
+        return;
+    }
+
+    const double mean = figure->values[STATISTIC_MEAN];
+    const double interval = figure->values[STATISTIC_CI95];
+    const int decimals = decimals_for(mean);
+    char *spread = isnan(interval) ? copy_text("") : format_text("\n± %.*f", decimals, interval);
+
+    if (isnan(figure->band_low)) {
+        page_cell(report, TONE_PLAIN, "%.*f%s", decimals, mean, spread);
+    } else {
+        page_cell(report, judge_honesty(figure).tone, "%.*f%s\nband %.2f–%.2f", decimals, mean,
+                  spread, figure->band_low, figure->band_high);
+    }
+    free(spread);
+}
+
+static void write_table(page *report, const summary *results)
+{
+    const scenario *plan = results->plan;
+    const metric *metrics = plan->task->metrics;
+
+    char **headings = allocate(1 + plan->task->metric_count, sizeof *headings);
+    size_t columns = 0;
+    headings[columns++] = copy_text("Estimator");
+    for (size_t i = 0; i < plan->task->metric_count; i++) {
+        if (summary_has_metric(results, i)) {
+            headings[columns++] = metric_heading(&metrics[i]);
+        }
+    }
+    page_table(report, columns, (const char *const *)headings);
+    for (size_t i = 0; i < columns; i++) {
+        free(headings[i]);
+    }
+    free(headings);
+
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        page_series_cell(report, palette_series(which), plan->estimators.items[which].name);
+        for (size_t i = 0; i < plan->task->metric_count; i++) {
+            if (summary_has_metric(results, i)) {
+                write_metric_cell(report, summary_metric(results, which, i));
+            }
+        }
+    }
+
+    page_note(report,
+              "%sA band is where chi-square theory puts an honest estimator 95%% of the time, with "
+              "each trial as one sample. ✓ is inside it and within a factor of two of 1; ✗ is "
+              "overconfident; ! is too cautious.",
+              plan->trials > 1 ? "Means over the trials, ± their 95% interval. " : "");
+}
+
+static bool spans_decades(const summary *results, size_t metric_index)
+{
+    double least = INFINITY;
+    double most = 0;
+    for (size_t which = 0; which < results->plan->estimators.count; which++) {
+        for (size_t index = 0; index < results->plan->trials; index++) {
+            least = fmin(least, summary_scores(results, index, which)[metric_index]);
+            most = fmax(most, summary_scores(results, index, which)[metric_index]);
+        }
+    }
+    return least > 0 && most > WIDEST_LINEAR_SPAN * least;
+}
+
+static void write_spread(page *report, const summary *results, size_t metric_index)
+{
+    const scenario *plan = results->plan;
+    const metric *measure = &plan->task->metrics[metric_index];
+    char *heading = metric_heading(measure);
+    plot *chart = plot_create((plot_axis){.logarithmic = spans_decades(results, metric_index)},
+                              (plot_axis){.label = heading});
+    if (measure->kind == METRIC_CONSISTENCY) {
+        plot_zone(chart, NULL, 1, 1, palette_muted);
+    }
+
+    double *values = allocate(plan->trials, sizeof *values);
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        for (size_t index = 0; index < plan->trials; index++) {
+            values[index] = summary_scores(results, index, which)[metric_index];
+        }
+        plot_spread(chart, plan->estimators.items[which].name, plan->trials, values,
+                    palette_series(which));
+    }
+    free(values);
+
+    draw_list *picture = draw_list_create(PAGE_HALF_WIDTH, plot_rows_height(chart));
+    plot_draw(chart, picture, draw_list_bounds(picture));
+    page_figure(report, picture, "%s", measure->help);
+
+    draw_list_destroy(picture);
+    plot_destroy(chart);
+    free(heading);
+}
+
+static void write_spreads(page *report, const summary *results)
+{
+    const task *owner = results->plan->task;
+
+    page_section(report, "Spread over the trials");
+    page_note(report, "A dot is a trial, and the black stroke is the median.");
+    for (size_t i = 0; i < owner->metric_count; i++) {
+        if (owner->metrics[i].kind != METRIC_DIAGNOSTIC && summary_has_metric(results, i)) {
+            write_spread(report, results, i);
+        }
+    }
+}
+
+static void write_glossary(page *report, const summary *results)
+{
+    const task *owner = results->plan->task;
+
+    page_section(report, "What the figures mean");
+    for (size_t i = 0; i < owner->metric_count; i++) {
+        if (summary_has_metric(results, i)) {
+            page_note(report, "%s, `%s`: %s", owner->metrics[i].label, owner->metrics[i].name,
+                      owner->metrics[i].help);
+        }
+    }
+}
+
+static void write_how_to_repeat(page *report)
+{
+    page_section(report, "Repeat this run");
+    page_paragraph(report, "The `scenario.json` beside this report has every setting filled in. In "
+                           "this folder, these repeat the run and replay its first trial:");
+    page_code(report, "posekeel run scenario.json --out again\n"
+                      "posekeel view scenario.json --trial 1");
+}
+
+void report_write(const summary *results, const trial *first, FILE *stream)
+{
+    const scenario *plan = results->plan;
+    char *subtitle =
+        plan->simulated
+            ? format_text("Posekeel · %s · simulated · %zu trial%s · seed %zu", plan->task->name,
+                          plan->trials, plan->trials == 1 ? "" : "s", plan->seed)
+            : format_text("Posekeel · %s · real, recorded data", plan->task->name);
+    page *report = page_begin(stream, plan->name, subtitle);
+    free(subtitle);
+
+    write_verdict(report, results);
+
+    page_section(report, "Estimators");
+    if (plan->description != NULL) {
+        page_paragraph(report, "%s", plan->description);
+    }
+    write_table(report, results);
+    if (plan->trials > 1) {
+        write_spreads(report, results);
+    }
+
+    plan->task->presentation->write_figures(first, report);
+    write_glossary(report, results);
+    write_how_to_repeat(report);
+    page_end(report);
+}

@@ -1,0 +1,163 @@
+/** The window's picture: a header, the scene with a panel beside it, and the error strip. */
+#include "harness/presentation.h"
+#include "harness/view/viewer.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/** In pixels. */
+static const double MARGIN = 14;
+static const double HEADER_HEIGHT = 48;
+static const double PANEL_WIDTH = 290;
+static const double LINE_HEIGHT = 22;
+static const double LEAST_DETAIL_HEIGHT = 130;
+
+static const double STRIP_SHARE_OF_HEIGHT = 0.22;
+
+static text_style body_style(colour ink, text_align align)
+{
+    return (text_style){.colour = ink, .size = 12, .align = align};
+}
+
+static text_style heading_style(double size)
+{
+    return (text_style){.colour = palette_ink, .size = size, .bold = true};
+}
+
+static const presentation *presentation_of(const viewer *view)
+{
+    return view->running->plan->task->presentation;
+}
+
+static void draw_title(const viewer *view, draw_list *list)
+{
+    const scenario *plan = view->running->plan;
+    const text_style style = heading_style(17);
+    const pk_vec2 title = {MARGIN, HEADER_HEIGHT / 2 - 1};
+    const pk_vec2 after = {title.x + draw_text_width(plan->name, style) + MARGIN, title.y + 2};
+
+    draw_text(list, title, style, "%s", plan->name);
+    if (plan->simulated) {
+        draw_text(list, after, body_style(palette_muted, ALIGN_LEFT),
+                  "simulated · trial %zu · seed %zu", view->running->index + 1, plan->seed);
+    } else {
+        draw_text(list, after, body_style(palette_muted, ALIGN_LEFT), "real · recorded data");
+    }
+}
+
+static void draw_header(const viewer *view, draw_list *list, double width)
+{
+    const double clock_width = 330;
+    const double y = HEADER_HEIGHT / 2;
+    const source *stream = &view->running->source;
+    const double elapsed_s = to_seconds(view->clock - stream->start);
+    const double duration_s = to_seconds(stream->end - stream->start);
+
+    draw_box(list, (draw_rect){0, 0, width, HEADER_HEIGHT}, palette_panel, (draw_pen){0});
+    draw_clip(list, (draw_rect){0, 0, width - clock_width, HEADER_HEIGHT});
+    draw_title(view, list);
+    draw_unclip(list);
+
+    const char *motion = view->paused ? "paused" : "playing";
+    draw_text(list, (pk_vec2){width - clock_width + 110, y}, body_style(palette_muted, ALIGN_RIGHT),
+              "%s · %g×", view->running->finished ? "finished" : motion, view->speed);
+    draw_text(list, (pk_vec2){width - 85, y},
+              (text_style){.colour = palette_ink, .size = 13, .align = ALIGN_RIGHT, .bold = true},
+              "%.1f / %.0f s", elapsed_s, duration_s);
+    draw_text(list, (pk_vec2){width - MARGIN, y}, body_style(palette_muted, ALIGN_RIGHT),
+              "H: help");
+
+    draw_rect progress = {0, HEADER_HEIGHT - 3, width, 3};
+    draw_box(list, progress, palette_border, (draw_pen){0});
+    progress.width *= duration_s > 0 ? elapsed_s / duration_s : 1;
+    draw_box(list, progress, palette_wall, (draw_pen){0});
+}
+
+/** Lists the estimators from the top of the area, and returns the height taken. */
+static double draw_estimators(const viewer *view, draw_list *list, draw_rect area)
+{
+    const trial *running = view->running;
+    draw_text(list, (pk_vec2){area.x, area.y + LINE_HEIGHT / 2}, heading_style(12), "Estimators");
+
+    for (size_t which = 0; which < running->estimator_count; which++) {
+        const double top = area.y + (double)(which + 1) * LINE_HEIGHT;
+        const trial_estimator *one = &running->estimators[which];
+        const legend_entry entry = {one->choice->name, LEGEND_LINE, {palette_series(which), 3, 0}};
+        char *status =
+            one->failed ? copy_text("failed") : presentation_of(view)->describe(running, which);
+        const text_style style = body_style(palette_muted, ALIGN_RIGHT);
+
+        // A long name gives way to the status.
+        const draw_rect name_area = {area.x + 2, top, area.width - draw_text_width(status, style),
+                                     LINE_HEIGHT};
+        draw_clip(list, (draw_rect){area.x, top, name_area.width - 4, LINE_HEIGHT});
+        legend_draw(list, name_area, 1, &entry);
+        draw_unclip(list);
+        draw_text(list, (pk_vec2){area.x + area.width, top + 10}, style, "%s", status);
+        free(status);
+    }
+    return (double)(running->estimator_count + 1) * LINE_HEIGHT;
+}
+
+static draw_rect below(draw_rect area, double taken)
+{
+    return (draw_rect){area.x, area.y + taken, area.width, area.height - taken};
+}
+
+static void draw_panel(const viewer *view, draw_list *list, draw_rect area)
+{
+    area = below(area, draw_estimators(view, list, area) + MARGIN / 2);
+    draw_line(list, (pk_vec2){area.x, area.y + 0.5}, (pk_vec2){area.x + area.width, area.y + 0.5},
+              (draw_pen){palette_grid, 1, 0});
+    area = below(area, MARGIN / 2);
+
+    legend_entry entries[MOST_LEGEND_ENTRIES];
+    const size_t count = presentation_of(view)->list_legend(view->running, entries);
+    legend_draw(list, area, count, entries);
+    area = below(area, legend_height(count, entries, area.width) + MARGIN);
+
+    if (area.height >= LEAST_DETAIL_HEIGHT) {
+        presentation_of(view)->draw_panel(view->running, list, area);
+    }
+}
+
+static void draw_help(draw_list *list, draw_rect scene)
+{
+    size_t count = 0;
+    while (VIEWER_CONTROLS[count].keys != NULL) {
+        count++;
+    }
+
+    const double width = 330;
+    const double height = (double)(count + 1) * LINE_HEIGHT;
+    const draw_rect box = {floor(scene.x + (scene.width - width) / 2) + 0.5,
+                           floor(scene.y + (scene.height - height) / 2) + 0.5, width, height};
+    draw_box(list, box, colour_faded(palette_panel, 0.97), (draw_pen){palette_border, 1, 0});
+
+    for (size_t i = 0; i < count; i++) {
+        const double y = box.y + (double)(i + 1) * LINE_HEIGHT;
+        draw_text(list, (pk_vec2){box.x + 20, y}, heading_style(12), "%s", VIEWER_CONTROLS[i].keys);
+        draw_text(list, (pk_vec2){box.x + 150, y}, body_style(palette_ink, ALIGN_LEFT), "%s",
+                  VIEWER_CONTROLS[i].effect);
+    }
+}
+
+draw_list *viewer_draw(viewer *view, double width, double height)
+{
+    draw_list *list = draw_list_create(width, height);
+    const draw_rect body = draw_rect_inset(below(draw_list_bounds(list), HEADER_HEIGHT), MARGIN);
+    const double upper_height = floor(body.height - STRIP_SHARE_OF_HEIGHT * height);
+    const draw_rect scene = {body.x, body.y, body.width - PANEL_WIDTH - MARGIN, upper_height};
+    const draw_rect panel = {body.x + body.width - PANEL_WIDTH, body.y, PANEL_WIDTH, upper_height};
+
+    view->scene_middle = (pk_vec2){scene.x + scene.width / 2, scene.y + scene.height / 2};
+
+    draw_header(view, list, width);
+    presentation_of(view)->draw_scene(view->running, view->eye, list, scene);
+    draw_panel(view, list, panel);
+    presentation_of(view)->draw_strip(view->running, list, below(body, upper_height + MARGIN));
+    if (view->shows_help) {
+        draw_help(list, scene);
+    }
+    return list;
+}
