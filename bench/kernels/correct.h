@@ -24,7 +24,6 @@ typedef struct {
     double readings[CORRECT_FILTERS][CORRECT_SENSORS][2];
 } correct_input;
 
-extern const bench_kernel correct_kernel;
 extern const bench_implementation correct_eigen, correct_opencv, correct_bfl;
 
 #ifdef __cplusplus

@@ -1,8 +1,15 @@
 #include "bench/kernel.h"
 
-#include "bench/kernels/correct.h"
+/* One line for each kernel, naming the bench_kernel that its file defines. */
+// clang-format off
+#define EACH_KERNEL(take) \
+    take(correct_kernel) \
+    /* The list ends here. */
+// clang-format on
 
-const bench_kernel *const bench_kernels[] = {
-    &correct_kernel,
-    NULL,
-};
+#define DECLARE(kernel) extern const bench_kernel kernel;
+#define POINT_TO(kernel) &(kernel),
+
+EACH_KERNEL(DECLARE)
+
+const bench_kernel *const bench_kernels[] = {EACH_KERNEL(POINT_TO) NULL};

@@ -154,7 +154,8 @@ pk_status pk_pose_search_predict(pk_pose_search *search, double speed_m_per_s,
     return PK_OK;
 }
 
-/* The estimate after an independent motion. Its error is carried by the inverse motion's adjoint. */
+/* The estimate after an independent motion. Its error is carried by the inverse motion's adjoint.
+ */
 static pk_pose2_estimate moved(const pk_pose2_estimate *estimate, const pk_pose2_estimate *motion)
 {
     const pk_pose2 back = pk_pose2_inverse(motion->pose);

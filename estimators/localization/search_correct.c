@@ -53,7 +53,8 @@ static pk_ekf3_measurement linearise(const pk_hypothesis *hypothesis, const pk_m
 /* The likelihood of a reading with this NIS and innovation covariance, over that of a stray. */
 static double likelihood_ratio(int rows, double nis, double determinant)
 {
-    const double gaussian = exp(-nis / 2) / sqrt(determinant * (rows == 2 ? 2 * PK_PI : 1) * 2 * PK_PI);
+    const double gaussian =
+        exp(-nis / 2) / sqrt(determinant * (rows == 2 ? 2 * PK_PI : 1) * 2 * PK_PI);
     const double stray = 1 / (STRAY_RANGE_M * (rows == 2 ? 2 * PK_PI : 1));
     return 1 + (1 - STRAY_SHARE) * gaussian / (STRAY_SHARE * stray);
 }

@@ -33,7 +33,8 @@ void pk_hypotheses_spread(pk_hypotheses *set, pk_bounds bounds)
     // Cells as near to square as the bounds allow.
     const pk_vec2 size = pk_vec2_subtract(bounds.high, bounds.low);
     const size_t cells = set->capacity / GRID_HEADINGS;
-    const size_t columns = (size_t)pk_clamp(sqrt((double)cells * size.x / size.y), 1, (double)cells);
+    const size_t columns =
+        (size_t)pk_clamp(sqrt((double)cells * size.x / size.y), 1, (double)cells);
     const size_t rows = cells / columns;
     const pk_vec2 cell = {size.x / (double)columns, size.y / (double)rows};
 
@@ -61,9 +62,9 @@ void pk_hypotheses_encircle(pk_hypotheses *set, pk_vec2 landmark,
     const double turn = 2 * PK_PI / CIRCLE_PLACES;
 
     // Wide in every direction, since the sighting itself is still to be taken in.
-    const double variance =
-        pk_square(OVERLAP * turn * sighting->range_m) + pk_square(sighting->range_sigma_m) +
-        pk_square(sighting->range_sigma_share * sighting->range_m);
+    const double variance = pk_square(OVERLAP * turn * sighting->range_m) +
+                            pk_square(sighting->range_sigma_m) +
+                            pk_square(sighting->range_sigma_share * sighting->range_m);
     const pk_mat3 covariance = pk_mat3_diagonal(variance, variance, pk_square(OVERLAP * turn));
 
     set->count = 0;

@@ -1,0 +1,261 @@
+#include "bench/report.h"
+
+#include "bench/timer.h"
+#include "viz/page.h"
+#include "viz/plot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Repetitions that differ by more than this share of their median suggest a busy machine. */
+static const double NOISY_SPREAD = 0.25;
+
+enum {
+    NUMBER_WIDTH = 13
+};
+
+/* Returned by value, so that it can be formatted inside a call to printf. */
+typedef struct {
+    char text[32];
+} phrase;
+
+/* Three significant figures, without an exponent. */
+static phrase rounded(double value, const char *suffix)
+{
+    const int decimals = value >= 99.95 ? 0 : value >= 9.995 ? 1 : value >= 0.9995 ? 2 : 3;
+    phrase result;
+    snprintf(result.text, sizeof result.text, "%.*f%s", decimals, value, suffix);
+    return result;
+}
+
+/* Each unit is a thousand of the one before. */
+static phrase in_units(double value, const char *const units[4])
+{
+    size_t unit = 0;
+    for (; unit < 3 && value >= 999.5; unit++) {
+        value /= 1000;
+    }
+    return rounded(value, units[unit]);
+}
+
+static phrase time_each(double rate)
+{
+    return in_units(1e9 / rate, (const char *const[]){" ns", " us", " ms", " s"});
+}
+
+static phrase each_second(double rate)
+{
+    return in_units(rate, (const char *const[]){"", " k", " M", " G"});
+}
+
+static phrase speed_ratio(const bench_case *one, const bench_case *other)
+{
+    return one == other ? (phrase){"-"} : rounded(one->rate / other->rate, "x");
+}
+
+static double spread(const bench_case *one)
+{
+    return (one->highest_rate - one->lowest_rate) / one->rate;
+}
+
+static bool has_peer(const bench_group *group)
+{
+    bool found = false;
+    for (size_t i = 0; i < group->cases.count; i++) {
+        found |= group->cases.items[i].implementation->peer;
+    }
+    return found;
+}
+
+/* Speeds are given as multiples of each peer's, or of the first case's where there is no peer. */
+static bool is_yardstick(const bench_group *group, size_t index)
+{
+    return has_peer(group) ? group->cases.items[index].implementation->peer
+                           : index == 0 && group->cases.count > 1;
+}
+
+static void print_group(const bench_group *group, int name_width, FILE *stream)
+{
+    const bench_case *cases = group->cases.items;
+    fprintf(stream, "%s (one item: %s)\n  %-*s%*s%*s%9s", group->name, group->kernel->item,
+            name_width, "", NUMBER_WIDTH, "time/item", NUMBER_WIDTH, "items/s", "spread");
+    for (size_t j = 0; j < group->cases.count; j++) {
+        if (is_yardstick(group, j)) {
+            char *heading = format_text("vs %s", cases[j].implementation->name);
+            fprintf(stream, " %*s", NUMBER_WIDTH, heading);
+            free(heading);
+        }
+    }
+    fputc('\n', stream);
+
+    for (size_t i = 0; i < group->cases.count; i++) {
+        fprintf(stream, "  %-*s%*s%*s%8.0f%%", name_width, cases[i].implementation->name,
+                NUMBER_WIDTH, time_each(cases[i].rate).text, NUMBER_WIDTH,
+                each_second(cases[i].rate).text, 100 * spread(&cases[i]));
+        for (size_t j = 0; j < group->cases.count; j++) {
+            if (is_yardstick(group, j)) {
+                fprintf(stream, " %*s", NUMBER_WIDTH, speed_ratio(&cases[i], &cases[j]).text);
+            }
+        }
+        fputc('\n', stream);
+    }
+}
+
+void bench_print(const bench_suite *suite, FILE *stream)
+{
+    size_t name_width = 0;
+    for (size_t i = 0; i < suite->count; i++) {
+        for (size_t j = 0; j < suite->items[i].cases.count; j++) {
+            const size_t width = strlen(suite->items[i].cases.items[j].implementation->name);
+            name_width = width > name_width ? width : name_width;
+        }
+    }
+
+    for (size_t i = 0; i < suite->count; i++) {
+        print_group(&suite->items[i], (int)name_width, stream);
+        fputc('\n', stream);
+    }
+}
+
+/* Null if the group has none of that kind. */
+static const bench_case *fastest(const bench_group *group, bool peer)
+{
+    const bench_case *best = NULL;
+    for (size_t i = 0; i < group->cases.count; i++) {
+        const bench_case *one = &group->cases.items[i];
+        if (one->implementation->peer == peer && (best == NULL || one->rate > best->rate)) {
+            best = one;
+        }
+    }
+    return best;
+}
+
+static void write_findings(page *document, const bench_group *group)
+{
+    const bench_case *rival = fastest(group, true);
+    for (size_t i = 0; i < group->cases.count; i++) {
+        const bench_case *one = &group->cases.items[i];
+        if (rival != NULL && !one->implementation->peer) {
+            page_verdict_item(document, one->rate >= rival->rate ? TONE_GOOD : TONE_WARNING,
+                              "`%s` runs at %s the speed of the fastest peer, `%s`.", one->name,
+                              speed_ratio(one, rival).text, rival->implementation->name);
+        }
+    }
+}
+
+static void write_verdict(page *document, const bench_suite *suite)
+{
+    size_t count = 0;
+    size_t noisy = 0;
+    for (size_t i = 0; i < suite->count; i++) {
+        for (size_t j = 0; j < suite->items[i].cases.count; j++) {
+            count++;
+            noisy += spread(&suite->items[i].cases.items[j]) > NOISY_SPREAD;
+        }
+    }
+
+    page_verdict(document, noisy > 0 ? TONE_WARNING : TONE_GOOD,
+                 "%zu benchmark%s timed, with every answer in agreement", count,
+                 count == 1 ? "" : "s");
+    for (size_t i = 0; i < suite->count; i++) {
+        write_findings(document, &suite->items[i]);
+    }
+    if (noisy > 0) {
+        page_verdict_item(document, TONE_WARNING,
+                          "%zu of them varied by more than %.0f%%. Run again on an idle machine.",
+                          noisy, 100 * NOISY_SPREAD);
+    }
+}
+
+static void write_headings(page *document, const bench_group *group)
+{
+    LIST(char *) headings = {0};
+    LIST_APPEND(&headings, copy_text("Implementation"));
+    LIST_APPEND(&headings, copy_text("Time an item"));
+    LIST_APPEND(&headings, copy_text("Spread"));
+    LIST_APPEND(&headings, copy_text("Difference"));
+    for (size_t j = 0; j < group->cases.count; j++) {
+        if (is_yardstick(group, j)) {
+            LIST_APPEND(&headings,
+                        format_text("vs %s", group->cases.items[j].implementation->name));
+        }
+    }
+
+    page_table(document, headings.count, (const char *const *)headings.items);
+    for (size_t i = 0; i < headings.count; i++) {
+        free(headings.items[i]);
+    }
+    free(headings.items);
+}
+
+static void write_table(page *document, const bench_group *group)
+{
+    write_headings(document, group);
+    for (size_t i = 0; i < group->cases.count; i++) {
+        const bench_case *one = &group->cases.items[i];
+        page_cell(document, TONE_PLAIN, "%s\n%s", one->implementation->name,
+                  one->implementation->description);
+        page_cell(document, TONE_PLAIN, "%s\n%s to %s", time_each(one->rate).text,
+                  time_each(one->highest_rate).text, time_each(one->lowest_rate).text);
+        page_cell(document, spread(one) > NOISY_SPREAD ? TONE_WARNING : TONE_PLAIN, "%.0f%%",
+                  100 * spread(one));
+        page_cell(document, TONE_PLAIN, "%.1g", one->difference);
+        for (size_t j = 0; j < group->cases.count; j++) {
+            if (is_yardstick(group, j)) {
+                page_cell(document, TONE_PLAIN, "%s",
+                          speed_ratio(one, &group->cases.items[j]).text);
+            }
+        }
+    }
+}
+
+static void write_chart(page *document, const bench_group *group)
+{
+    // Millions, where that keeps the ticks short.
+    const bench_case *ours = fastest(group, false);
+    const bool millions = (ours != NULL ? ours : fastest(group, true))->rate >= 1e6;
+    const plot_axis speed = {.label = millions ? "million items a second" : "items a second"};
+
+    plot *chart = plot_create(speed, (plot_axis){0});
+    for (size_t i = 0; i < group->cases.count; i++) {
+        const bench_case *one = &group->cases.items[i];
+        plot_bar(chart, one->implementation->name, one->rate / (millions ? 1e6 : 1),
+                 one->implementation->peer ? palette_muted : palette_series(0),
+                 each_second(one->rate).text);
+    }
+
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, plot_rows_height(chart));
+    plot_draw(chart, picture, draw_list_bounds(picture));
+    page_figure(document, picture, "Speed of `%s`: longer is faster.%s", group->name,
+                has_peer(group) ? " Other libraries are grey." : "");
+    draw_list_destroy(picture);
+    plot_destroy(chart);
+}
+
+void bench_write_report(const bench_suite *suite, const char *machine, FILE *stream)
+{
+    page *document = page_begin(stream, "Benchmarks", machine);
+    write_verdict(document, suite);
+
+    for (size_t i = 0; i < suite->count; i++) {
+        const bench_group *group = &suite->items[i];
+        page_section(document, group->name);
+        page_paragraph(document, "%s An item is one %s.", group->kernel->description,
+                       group->kernel->item);
+        write_table(document, group);
+        if (group->cases.count > 1) {
+            write_chart(document, group);
+        }
+    }
+
+    page_note(document,
+              "Times are processor time on one thread: the median of %d repetitions, run in "
+              "shuffled order. Spread is their range over their median. Difference is the "
+              "largest between an answer and that of the kernel's first implementation. A \"vs\" "
+              "column is the row's speed over that implementation's.",
+              TIMER_REPETITIONS);
+#ifndef POSEKEEL_PEERS
+    page_note(document, "To time other libraries too, configure with `-DPOSEKEEL_PEERS=ON`.");
+#endif
+    page_end(document);
+}
