@@ -10,10 +10,11 @@
 
 typedef struct page page;
 
-/** Widths, in pixels, of a figure that fills a row and of one that shares it with another. */
+/** Widths, in pixels, of a figure that fills a row and of those that share one. */
 enum {
     PAGE_FULL_WIDTH = 1000,
-    PAGE_HALF_WIDTH = 488
+    PAGE_HALF_WIDTH = 488,
+    PAGE_THIRD_WIDTH = 317
 };
 
 typedef enum {

@@ -8,7 +8,7 @@
 /** In pixels. */
 static const double MARGIN = 14;
 static const double HEADER_HEIGHT = 48;
-static const double PANEL_WIDTH = 290;
+static const double PANEL_WIDTH = 310;
 static const double LINE_HEIGHT = 22;
 static const double LEAST_DETAIL_HEIGHT = 130;
 

@@ -1,0 +1,38 @@
+/** Plots of an error against time, for any task. */
+#pragma once
+
+#include "harness/run/trial.h"
+#include "viz/draw.h"
+
+typedef struct {
+    nanoseconds stamp;
+    double error; /**< NaN without the truth, or without an estimate. */
+    double sigma; /**< What the estimator claims; NaN without an estimate. */
+} error_sample;
+
+/** One component of every estimator's error, at `count` instants in order. */
+typedef struct error_series {
+    const trial *run;
+    const char *label; /**< With its unit, as in "Heading error (deg)". */
+    size_t count;
+    error_sample (*sample)(const struct error_series *self, size_t which, size_t index);
+
+    /* For the use of `sample`. */
+    const void *context;
+    int component;
+} error_series;
+
+typedef enum {
+    HISTORY_OF_ERROR,
+    HISTORY_OF_SIGMA
+} history_subject;
+
+/** A curve for each estimator on a logarithmic axis. Each point is the RMS of a few instants. */
+void draw_error_history(const error_series *series, history_subject subject, bool with_legend,
+                        draw_list *list, draw_rect area);
+
+/** One estimator's error inside its 3-sigma envelope, and the share of the time that it is. */
+void draw_error_envelope(const error_series *series, size_t which, draw_list *list, draw_rect area);
+
+/** A pen in the estimator's colour. Its dashes tell it from the others in a grey print. */
+draw_pen estimator_pen(size_t which, double width);

@@ -1,0 +1,217 @@
+/** Planar tracks, seen from above. */
+#include "harness/figures/tracks.h"
+#include "math/pose.h"
+#include "math/scalar.h"
+#include "math/vector.h"
+
+#include <stdlib.h>
+
+/** Stands for the truth where an estimator's index is expected. */
+static const size_t TRUTH = SIZE_MAX;
+
+static const double ELLIPSE_SIGMAS = 3;
+static const double SMALLEST_CLOSE_UP_M = 1.0 / 64;
+
+/** The live view fades what is older than this, so that a long drive stays readable. */
+static const nanoseconds FRESH_TRAIL = 30 * NANOSECONDS_PER_SECOND;
+
+static const pk_pose2 *pose_at(const planar_tracks *tracks, size_t which, size_t index)
+{
+    if (which == TRUTH) {
+        return tracks->truth(tracks->run, index);
+    }
+    const pk_pose2_estimate *estimate = tracks->estimate(tracks->run, which, index);
+    return estimate != NULL ? &estimate->pose : NULL;
+}
+
+bool tracks_have_truth(const planar_tracks *tracks)
+{
+    for (size_t index = 0; index < tracks->count; index++) {
+        if (pose_at(tracks, TRUTH, index) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const pk_pose2 *tracks_best_pose(const planar_tracks *tracks, size_t index)
+{
+    const pk_pose2 *pose = pose_at(tracks, TRUTH, index);
+    for (size_t which = 0; pose == NULL && which < tracks->run->estimator_count; which++) {
+        pose = pose_at(tracks, which, index);
+    }
+    return pose;
+}
+
+static void include_pose(plan_bounds *bounds, const pk_pose2 *pose)
+{
+    if (pose != NULL) {
+        plan_bounds_include(bounds, pk_pose2_position(*pose));
+    }
+}
+
+plan_bounds tracks_bounds(const planar_tracks *tracks)
+{
+    plan_bounds bounds = tracks->ground_bounds;
+    for (size_t index = 0; index < tracks->count; index++) {
+        include_pose(&bounds, tracks_best_pose(tracks, index));
+    }
+    return bounds;
+}
+
+plan_bounds tracks_close_up_bounds(const planar_tracks *tracks)
+{
+    const size_t last = tracks->count - 1;
+    const pk_pose2 *robot = tracks->count > 0 ? tracks_best_pose(tracks, last) : NULL;
+    const pk_pose2_estimate *first = robot != NULL ? tracks->estimate(tracks->run, 0, last) : NULL;
+    if (first == NULL) {
+        return tracks_bounds(tracks);
+    }
+
+    const pk_vec2 centre = pk_pose2_position(*robot);
+    const double sigma_m = sqrt(first->covariance.m[0][0] + first->covariance.m[1][1]);
+    const double needed_m =
+        pk_vec2_distance(centre, pk_pose2_position(first->pose)) + ELLIPSE_SIGMAS * sigma_m;
+
+    // The scale moves in powers of two, so that it mostly stands still.
+    const double reach_m = exp2(ceil(log2(fmax(needed_m, SMALLEST_CLOSE_UP_M))));
+    const pk_vec2 corner = {reach_m, reach_m};
+    return (plan_bounds){pk_vec2_subtract(centre, corner), pk_vec2_add(centre, corner)};
+}
+
+/** Draws the instants from `first` up to, but not including, `end`. */
+static void draw_trail(const planar_tracks *tracks, size_t which, size_t first, size_t end,
+                       const plan_view *view, draw_pen pen)
+{
+    pk_vec2 *points = allocate(end - first, sizeof *points);
+    for (size_t index = first; index < end; index++) {
+        const pk_pose2 *pose = pose_at(tracks, which, index);
+        points[index - first] = pose != NULL ? pk_pose2_position(*pose) : (pk_vec2){NAN, NAN};
+    }
+    plan_path(view, end - first, points, pen);
+    free(points);
+}
+
+static void draw_fading_trail(const planar_tracks *tracks, size_t which, const plan_view *view,
+                              colour ink)
+{
+    const nanoseconds now = tracks->stamp(tracks->run, tracks->count - 1);
+    size_t fresh = tracks->count - 1;
+    while (fresh > 0 && now - tracks->stamp(tracks->run, fresh) < FRESH_TRAIL) {
+        fresh--;
+    }
+
+    draw_trail(tracks, which, 0, fresh + 1, view, (draw_pen){colour_faded(ink, 0.25), 1, 0});
+    draw_trail(tracks, which, fresh, tracks->count, view, (draw_pen){ink, 1.6, 0});
+}
+
+static void draw_estimate(const pk_pose2_estimate *estimate, const plan_view *view, colour ink)
+{
+    if (estimate != NULL) {
+        plan_ellipse(view, pk_pose2_position(estimate->pose), pk_pose2_parent_covariance(estimate),
+                     ELLIPSE_SIGMAS, colour_faded(ink, 0.07), (draw_pen){ink, 1.2, 0});
+        plan_robot(view, estimate->pose, 17, ink, (draw_pen){palette_paper, 0.8, 0});
+    }
+}
+
+void tracks_draw_live(const planar_tracks *tracks, const plan_view *view)
+{
+    if (tracks->count == 0) {
+        return;
+    }
+    const size_t last = tracks->count - 1;
+
+    // The first estimator is drawn last, on top of the others.
+    draw_fading_trail(tracks, TRUTH, view, palette_truth);
+    for (size_t which = tracks->run->estimator_count; which-- > 0;) {
+        draw_fading_trail(tracks, which, view, palette_series(which));
+    }
+    for (size_t which = tracks->run->estimator_count; which-- > 0;) {
+        draw_estimate(tracks->estimate(tracks->run, which, last), view, palette_series(which));
+    }
+
+    const pk_pose2 *truth = pose_at(tracks, TRUTH, last);
+    if (truth != NULL) {
+        plan_robot(view, *truth, 25, (colour){0}, (draw_pen){palette_truth, 1.5, 0});
+    }
+}
+
+size_t tracks_list_legend(const planar_tracks *tracks, legend_entry *entries)
+{
+    size_t count = 0;
+    if (tracks_have_truth(tracks)) {
+        entries[count++] = (legend_entry){"truth", LEGEND_LINE, {palette_truth, 1.6, 0}};
+    }
+    entries[count++] =
+        (legend_entry){"3σ ellipse", LEGEND_AREA, {.colour = colour_faded(palette_series(0), 0.2)}};
+    return count;
+}
+
+/** Marks the first and the last pose that the estimator has. */
+static void draw_ends(const planar_tracks *tracks, size_t which, const plan_view *view)
+{
+    const pk_pose2_estimate *first = NULL;
+    const pk_pose2_estimate *last = NULL;
+    for (size_t index = 0; index < tracks->count; index++) {
+        const pk_pose2_estimate *estimate = tracks->estimate(tracks->run, which, index);
+        first = first != NULL ? first : estimate;
+        last = estimate != NULL ? estimate : last;
+    }
+
+    if (first != NULL) {
+        plan_marker(view, pk_pose2_position(first->pose), MARKER_DOT, 5.5, palette_paper);
+        plan_marker(view, pk_pose2_position(first->pose), MARKER_DOT, 4, palette_series(which));
+        draw_estimate(last, view, palette_series(which));
+    }
+}
+
+static void write_plan(const planar_tracks *tracks, size_t which, double width, page *report)
+{
+    const double heading_height = 24;
+    const double tallest = 560;
+
+    // All plans have the shape of the ground, but each one's scale lets it hold its whole track.
+    plan_bounds bounds = tracks_bounds(tracks);
+    const pk_vec2 size = pk_vec2_subtract(bounds.high, bounds.low);
+    const double shape = size.x > 0 ? pk_clamp(size.y / size.x, 0.6, 1.3) : 1;
+    const double height = round(fmin(shape * width, tallest));
+    for (size_t index = 0; index < tracks->count; index++) {
+        include_pose(&bounds, pose_at(tracks, which, index));
+    }
+
+    draw_list *picture = draw_list_create(width, heading_height + height);
+    const plan_view view = plan_fit(picture, (draw_rect){0, heading_height, width, height}, bounds);
+    const legend_entry key[] = {
+        {tracks->run->estimators[which].choice->name, LEGEND_LINE, {palette_series(which), 1.4, 0}},
+        {"truth", LEGEND_LINE, {colour_faded(palette_truth, 0.22), 3.5, 0}},
+    };
+    legend_draw(picture, draw_list_bounds(picture), tracks_have_truth(tracks) ? 2 : 1, key);
+
+    plan_begin(&view);
+    tracks->draw_ground(tracks->run, &view);
+    draw_trail(tracks, TRUTH, 0, tracks->count, &view, key[1].pen);
+    draw_trail(tracks, which, 0, tracks->count, &view, key[0].pen);
+    draw_ends(tracks, which, &view);
+    plan_end(&view);
+
+    page_figure(report, picture, "%s", tracks->run->estimators[which].failed ? "It failed." : "");
+    draw_list_destroy(picture);
+}
+
+void tracks_write_plans(const planar_tracks *tracks, page *report)
+{
+    const size_t count = tracks->run->estimator_count;
+    double width = count == 1 ? PAGE_FULL_WIDTH : PAGE_THIRD_WIDTH;
+    if (count == 2 || count == 4) {
+        width = PAGE_HALF_WIDTH;
+    }
+
+    page_section(report, "Trajectories");
+    page_note(report,
+              "%s, seen from above in metres. A track starts at its dot, and ends in an arrowhead "
+              "with its 3σ ellipse.",
+              tracks->run->plan->simulated ? "The first simulated trial" : "The real recording");
+    for (size_t which = 0; which < count; which++) {
+        write_plan(tracks, which, width, report);
+    }
+}

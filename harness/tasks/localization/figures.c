@@ -1,0 +1,130 @@
+#include "harness/tasks/localization/figures.h"
+
+#include "harness/tasks/localization/localization.h"
+
+#include <stdio.h>
+
+/** Landmarks get their numbers where each has about this much room, in square pixels. */
+static const double LEAST_ROOM_FOR_LABELS = 15000;
+
+static nanoseconds stamp_at(const trial *run, size_t index)
+{
+    const localization_truth *truth = run->source.truth;
+    return truth->track.items[index].stamp;
+}
+
+static const pk_pose2 *truth_at(const trial *run, size_t index)
+{
+    const localization_truth *truth = run->source.truth;
+    return truth->track.items[index].known ? &truth->track.items[index].pose : NULL;
+}
+
+static const pk_pose2_estimate *estimate_at(const trial *run, size_t which, size_t index)
+{
+    // The track of an estimator that failed ends early.
+    const localization_estimates *estimates = run->estimators[which].instance.estimates;
+    const bool exists = index < estimates->track.count && estimates->track.items[index].found;
+    return exists ? &estimates->track.items[index].estimate : NULL;
+}
+
+static void draw_map(const trial *run, const plan_view *view)
+{
+    const localization_truth *truth = run->source.truth;
+    const pk_map *map = &truth->map;
+    for (size_t i = 0; i < map->wall_count; i++) {
+        plan_segment(view, map->walls[i].from, map->walls[i].to, (draw_pen){palette_wall, 3, 0});
+    }
+
+    const bool labelled =
+        view->area.width * view->area.height > LEAST_ROOM_FOR_LABELS * (double)map->landmark_count;
+    for (size_t i = 0; i < map->landmark_count; i++) {
+        plan_marker(view, map->landmarks[i].position, MARKER_DOT, 4, palette_wall);
+        if (labelled) {
+            char number[16];
+            snprintf(number, sizeof number, "%d", map->landmarks[i].id);
+            plan_label(view, map->landmarks[i].position, palette_muted, number);
+        }
+    }
+}
+
+static plan_bounds map_bounds(const pk_map *map)
+{
+    plan_bounds bounds = plan_bounds_empty();
+    for (size_t i = 0; i < map->wall_count; i++) {
+        plan_bounds_include(&bounds, map->walls[i].from);
+        plan_bounds_include(&bounds, map->walls[i].to);
+    }
+    for (size_t i = 0; i < map->landmark_count; i++) {
+        plan_bounds_include(&bounds, map->landmarks[i].position);
+    }
+    return bounds;
+}
+
+planar_tracks localization_tracks(const trial *run)
+{
+    const localization_truth *truth = run->source.truth;
+    return (planar_tracks){
+        .run = run,
+        .count = truth->track.count,
+        .stamp = stamp_at,
+        .truth = truth_at,
+        .estimate = estimate_at,
+        .draw_ground = draw_map,
+        .ground_bounds = map_bounds(&truth->map),
+    };
+}
+
+static void write_calibration_row(const trial *finished, size_t which, page *report)
+{
+    const localization_estimates *estimates = finished->estimators[which].instance.estimates;
+    const pk_localizer_calibration *value = &estimates->calibration;
+    const pk_localizer_calibration *sigma = &estimates->calibration_sigma;
+    const double cells[][2] = {
+        {value->speed_scale, sigma->speed_scale},
+        {value->speed_scale_per_rad_per_s, sigma->speed_scale_per_rad_per_s},
+        {value->turn_scale, sigma->turn_scale},
+        {value->veer_rad_per_m, sigma->veer_rad_per_m},
+        {value->delay_s, sigma->delay_s},
+        {value->range_scale, sigma->range_scale},
+        {value->range_scale_per_rad2, sigma->range_scale_per_rad2},
+    };
+
+    page_series_cell(report, palette_series(which), finished->estimators[which].choice->name);
+    for (size_t i = 0; i < COUNT_OF(cells); i++) {
+        page_cell(report, TONE_PLAIN, "%.3f\n± %.3f", cells[i][0], cells[i][1]);
+    }
+}
+
+static void write_calibrations(const trial *finished, page *report)
+{
+    static const char *const headings[] = {
+        "Estimator",    "Speed scale", "… per rad/s of turn", "Turn scale",
+        "Veer (rad/m)", "Delay (s)",   "Range scale",         "… per rad² of bearing",
+    };
+
+    bool started = false;
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        const localization_estimates *estimates = finished->estimators[which].instance.estimates;
+        if (!estimates->calibrates || finished->estimators[which].failed) {
+            continue;
+        }
+        if (!started) {
+            page_section(report, "Calibration found on the way");
+            page_note(report,
+                      "At the end of the %s, ± 1σ. A perfect robot has scales of 1, and 0 for the "
+                      "rest. What the data say nothing about keeps its starting σ.",
+                      finished->plan->simulated ? "first simulated trial" : "real recording");
+            page_table(report, COUNT_OF(headings), headings);
+            started = true;
+        }
+        write_calibration_row(finished, which, report);
+    }
+}
+
+void localization_write_figures(const trial *finished, page *report)
+{
+    const planar_tracks tracks = localization_tracks(finished);
+    tracks_write_plans(&tracks, report);
+    tracks_write_errors(&tracks, report);
+    write_calibrations(finished, report);
+}

@@ -1,0 +1,9 @@
+/** What the localization task's live view and its report share. */
+#pragma once
+
+#include "harness/figures/tracks.h"
+
+/** The trial's poses so far, on its map. */
+planar_tracks localization_tracks(const trial *run);
+
+void localization_write_figures(const trial *finished, page *report);
