@@ -1,5 +1,4 @@
-// GCC would pack pairs of these numbers into vectors, and lose a third of the time to shuffling
-// them.
+// GCC would pack pairs of these numbers into vectors, and lose a third of the time to shuffles.
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC optimize("no-tree-vectorize")
 #endif

@@ -14,12 +14,31 @@ static const double LARGEST = 1e8;
 /* The least length or sigma that counts as more than zero. */
 static const double SMALLEST = 1e-9;
 
+/* In metres or radians a second: beyond any wheeled robot. */
+static const double FASTEST = 1e3;
+
 /* Mirrored entries of a covariance may differ by this much, as correlations. */
 static const double SYMMETRY_TOLERANCE = 1e-6;
 
 bool pk_is_plausible(double value, double low)
 {
     return value >= low && value <= LARGEST;
+}
+
+bool pk_odometry_is_valid(double speed_m_per_s, double turn_rate_rad_per_s, double duration_s)
+{
+    return fabs(speed_m_per_s) <= FASTEST && fabs(turn_rate_rad_per_s) <= FASTEST &&
+           pk_is_plausible(duration_s, 0);
+}
+
+bool pk_odometry_noise_is_valid(const pk_odometry_noise *noise)
+{
+    return pk_is_plausible(noise->forward_m_per_sqrt_m, 0) &&
+           pk_is_plausible(noise->sideways_m_per_sqrt_m, 0) &&
+           pk_is_plausible(noise->heading_rad_per_sqrt_m, 0) &&
+           pk_is_plausible(noise->heading_rad_per_sqrt_rad, 0) &&
+           pk_is_plausible(noise->position_m_per_sqrt_s, 0) &&
+           pk_is_plausible(noise->heading_rad_per_sqrt_s, 0);
 }
 
 static bool is_number(double value)

@@ -14,6 +14,9 @@ typedef struct {
 /** From `low` up to a size that no robot's world reaches, and so not NaN. */
 bool pk_is_plausible(double value, double low);
 
+bool pk_odometry_is_valid(double speed_m_per_s, double turn_rate_rad_per_s, double duration_s);
+bool pk_odometry_noise_is_valid(const pk_odometry_noise *noise);
+
 /** A plausible pose with a symmetric positive definite covariance. */
 bool pk_pose2_estimate_is_valid(const pk_pose2_estimate *estimate);
 

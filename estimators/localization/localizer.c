@@ -13,9 +13,6 @@ enum {
     MOST_OBSERVATIONS = 4096
 };
 
-/* In metres or radians a second: beyond any wheeled robot. */
-static const double FASTEST = 1e3;
-
 struct pk_localizer {
     pk_localizer_config config;
     pk_map map;
@@ -73,15 +70,11 @@ static bool are_sigmas(size_t count, const double *values)
 
 static bool config_is_valid(const pk_localizer_config *config)
 {
-    const pk_odometry_noise *noise = &config->odometry_noise;
-    const double walks[] = {noise->forward_m_per_sqrt_m,   noise->sideways_m_per_sqrt_m,
-                            noise->heading_rad_per_sqrt_m, noise->heading_rad_per_sqrt_rad,
-                            noise->position_m_per_sqrt_s,  noise->heading_rad_per_sqrt_s};
     double priors[PK_CALIBRATION_STATES];
     pk_calibration_to_array(&config->calibration_sigma, priors);
 
     return (unsigned)config->method <= PK_LOCALIZER_SEQUENTIAL &&
-           are_sigmas(sizeof walks / sizeof walks[0], walks) &&
+           pk_odometry_noise_is_valid(&config->odometry_noise) &&
            are_sigmas(PK_CALIBRATION_STATES, priors) && config->gate_probability > 0 &&
            config->gate_probability < 1 && config->max_observations <= MOST_OBSERVATIONS &&
            (config->max_marks == 0 || config->method == PK_LOCALIZER_DEFAULT);
@@ -141,8 +134,8 @@ void pk_localizer_destroy(pk_localizer *localizer)
 pk_status pk_localizer_predict(pk_localizer *localizer, double speed_m_per_s,
                                double turn_rate_rad_per_s, double duration_s)
 {
-    if (localizer == NULL || !(fabs(speed_m_per_s) <= FASTEST) ||
-        !(fabs(turn_rate_rad_per_s) <= FASTEST) || !pk_is_plausible(duration_s, 0)) {
+    if (localizer == NULL ||
+        !pk_odometry_is_valid(speed_m_per_s, turn_rate_rad_per_s, duration_s)) {
         return PK_INVALID_ARGUMENT;
     }
 

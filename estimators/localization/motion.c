@@ -32,8 +32,7 @@ pk_odometry_step pk_odometry_advance(pk_odometry_rates *lagging, pk_odometry_rat
     };
 }
 
-/* How an error before a motion appears after it: the adjoint of the motion's inverse. */
-static pk_mat3 carry_through(pk_pose2 motion)
+pk_mat3 pk_motion_carry(pk_pose2 motion)
 {
     const double c = cos(motion.heading);
     const double s = sin(motion.heading);
@@ -62,7 +61,7 @@ pk_pose2 pk_motion_model(const pk_localizer_state *state, const pk_odometry_step
     }
 
     const pk_pose2 motion = pk_pose2_exp(arc);
-    const pk_mat3 by_pose = carry_through(motion);
+    const pk_mat3 by_pose = pk_motion_carry(motion);
     const pk_mat3 by_arc = pk_twist2_right_jacobian(arc);
     for (size_t row = 0; row < PK_POSE_STATES; row++) {
         memcpy(jacobian[row], by_pose.m[row], sizeof by_pose.m[row]);
@@ -91,7 +90,7 @@ static pk_mat3 motion_noise(const pk_odometry_step *step, const pk_odometry_nois
         const double left = QUADRATURE_POINTS[i];
         const pk_pose2 rest =
             pk_pose2_exp((pk_twist2){left * step->distance_m, 0, left * step->turn_rad});
-        total = pk_mat3_add_scaled(total, pk_mat3_propagate(carry_through(rest), entering), 0.5);
+        total = pk_mat3_add_scaled(total, pk_mat3_propagate(pk_motion_carry(rest), entering), 0.5);
     }
     return total;
 }

@@ -22,6 +22,9 @@ typedef struct {
 pk_odometry_step pk_odometry_advance(pk_odometry_rates *lagging, pk_odometry_rates reported,
                                      double duration_s);
 
+/** How an error before a motion appears after it: the adjoint of the motion's inverse. */
+pk_mat3 pk_motion_carry(pk_pose2 motion);
+
 /** The pose after a step, and the Jacobian of its error by the error of the state before. */
 pk_pose2 pk_motion_model(const pk_localizer_state *state, const pk_odometry_step *step,
                          double jacobian[PK_POSE_STATES][PK_STATES]);

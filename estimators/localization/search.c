@@ -41,9 +41,6 @@ static const double FOUND_HEADING_SIGMA_RAD = 0.1;
 /* The bounds are widened by this, for a map that is one wall and a robot that is near one. */
 static const double BOUNDS_MARGIN_M = 0.1;
 
-/* In metres or radians a second: beyond any wheeled robot. */
-static const double FASTEST = 1e3;
-
 struct pk_pose_search {
     pk_odometry_noise odometry_noise;
     pk_map map;
@@ -88,13 +85,7 @@ static pk_bounds bounds_of(const pk_map *map)
 
 static bool config_is_valid(const pk_pose_search_config *config)
 {
-    const pk_odometry_noise *noise = &config->odometry_noise;
-    return pk_is_plausible(noise->forward_m_per_sqrt_m, 0) &&
-           pk_is_plausible(noise->sideways_m_per_sqrt_m, 0) &&
-           pk_is_plausible(noise->heading_rad_per_sqrt_m, 0) &&
-           pk_is_plausible(noise->heading_rad_per_sqrt_rad, 0) &&
-           pk_is_plausible(noise->position_m_per_sqrt_s, 0) &&
-           pk_is_plausible(noise->heading_rad_per_sqrt_s, 0) &&
+    return pk_odometry_noise_is_valid(&config->odometry_noise) &&
            config->max_hypotheses >= FEWEST_HYPOTHESES && config->max_hypotheses <= MOST_HYPOTHESES;
 }
 
@@ -143,8 +134,7 @@ void pk_pose_search_destroy(pk_pose_search *search)
 pk_status pk_pose_search_predict(pk_pose_search *search, double speed_m_per_s,
                                  double turn_rate_rad_per_s, double duration_s)
 {
-    if (search == NULL || !(fabs(speed_m_per_s) <= FASTEST) ||
-        !(fabs(turn_rate_rad_per_s) <= FASTEST) || !pk_is_plausible(duration_s, 0)) {
+    if (search == NULL || !pk_odometry_is_valid(speed_m_per_s, turn_rate_rad_per_s, duration_s)) {
         return PK_INVALID_ARGUMENT;
     }
 
@@ -154,16 +144,12 @@ pk_status pk_pose_search_predict(pk_pose_search *search, double speed_m_per_s,
     return PK_OK;
 }
 
-/* The estimate after an independent motion. Its error is carried by the inverse motion's adjoint.
- */
+/* The estimate after an independent motion. */
 static pk_pose2_estimate moved(const pk_pose2_estimate *estimate, const pk_pose2_estimate *motion)
 {
-    const pk_pose2 back = pk_pose2_inverse(motion->pose);
-    const pk_vec2 axis = pk_vec2_direction(back.heading);
-    const pk_mat3 adjoint = {{{axis.x, -axis.y, back.y}, {axis.y, axis.x, -back.x}, {0, 0, 1}}};
-
+    const pk_mat3 carry = pk_motion_carry(motion->pose);
     pk_mat3 covariance =
-        pk_mat3_add_scaled(pk_mat3_propagate(adjoint, estimate->covariance), motion->covariance, 1);
+        pk_mat3_add_scaled(pk_mat3_propagate(carry, estimate->covariance), motion->covariance, 1);
     pk_dense_symmetrize(3, (double *)covariance.m);
     return (pk_pose2_estimate){pk_pose2_compose(estimate->pose, motion->pose), covariance};
 }
