@@ -1,0 +1,1 @@
+posekeel_add_folder(sim USES posekeel_math posekeel_support)

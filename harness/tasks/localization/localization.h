@@ -13,6 +13,10 @@
 
 #define LOCALIZATION_TICK (NANOSECONDS_PER_SECOND / 10)
 
+enum {
+    LOCALIZATION_MOST_OBSERVATIONS = 4096 /**< That a localizer takes at one instant. */
+};
+
 typedef enum {
     LOCALIZATION_MOTION,       /**< localization_motion */
     LOCALIZATION_OBSERVATIONS, /**< localization_observations */
@@ -48,7 +52,7 @@ typedef struct {
 } true_pose;
 
 typedef struct {
-    pk_map map;
+    pk_map map; /**< The briefing's, with any walls that it lacks at the end. */
     LIST(true_pose) track;
 
     /** For drawing: the latest readings of each sensor, as the robot reported them. */

@@ -1,0 +1,162 @@
+#include "harness/tasks/localization/options.h"
+
+#include "math/mat3.h"
+#include "math/scalar.h"
+
+/* Leaves room for UTM coordinates. */
+#define FARTHEST_M 1e7
+
+static const option ODOMETRY[] = {
+    {"forward_m_per_sqrt_m", NUMBER(pk_odometry_noise, forward_m_per_sqrt_m, 0, 10), DEFAULT(0.04),
+     .help = "Sigma of the error along the path after one metre."},
+    {"sideways_m_per_sqrt_m", NUMBER(pk_odometry_noise, sideways_m_per_sqrt_m, 0, 10),
+     DEFAULT(0.02), .help = "Sigma of the sideways slip after one metre."},
+    {"heading_rad_per_sqrt_m", NUMBER(pk_odometry_noise, heading_rad_per_sqrt_m, 0, 10),
+     DEFAULT(0.05), .help = "Sigma of the heading error after one metre."},
+    {"heading_rad_per_sqrt_rad", NUMBER(pk_odometry_noise, heading_rad_per_sqrt_rad, 0, 10),
+     DEFAULT(0.08), .help = "Sigma of the heading error after turning one radian."},
+    {"position_m_per_sqrt_s", NUMBER(pk_odometry_noise, position_m_per_sqrt_s, 0, 10),
+     DEFAULT(0.002), .help = "Sigma of the position error after one second, moving or not."},
+    {"heading_rad_per_sqrt_s", NUMBER(pk_odometry_noise, heading_rad_per_sqrt_s, 0, 10),
+     DEFAULT(0.005), .help = "Sigma of the heading error after one second, moving or not."},
+    {0},
+};
+
+static const option SONAR[] = {
+    {"enabled", FLAG(sonar_settings, enabled), DEFAULT(true), .help = "Whether it is used."},
+    {"rate_hz", NUMBER(sonar_settings, rate_hz, 0.01, 10), DEFAULT(2.5),
+     .help = "How often the whole ring fires."},
+    {"cone_deg", NUMBER(sonar_settings, model.cone_rad, 1, 120), DEFAULT(25),
+     .help = "The full width of one sonar's cone."},
+    {"max_range_m", NUMBER(sonar_settings, model.max_range_m, 0.2, 100), DEFAULT(5),
+     .help = "The farthest echo."},
+    {"range_sigma_m", NUMBER(sonar_settings, model.range_sigma_m, 1e-6, 10), DEFAULT(0.03),
+     .help = "Noise of a direct echo."},
+    {0},
+};
+
+static const option LASER[] = {
+    {"enabled", FLAG(laser_settings, enabled), DEFAULT(true), .help = "Whether it is used."},
+    {"rate_hz", NUMBER(laser_settings, rate_hz, 0.01, 10), DEFAULT(2),
+     .help = "How often it reports lines."},
+    {"field_of_view_deg", NUMBER(laser_settings, model.field_of_view_rad, 15, 360), DEFAULT(180),
+     .help = "The full sweep, with a beam for each degree."},
+    {"max_range_m", NUMBER(laser_settings, model.max_range_m, 0.2, 1000), DEFAULT(8),
+     .help = "The reach of a beam."},
+    {"distance_sigma_m", NUMBER(laser_settings, model.distance_sigma_m, 1e-6, 10), DEFAULT(0.03),
+     .help = "Noise of a line's distance."},
+    {"angle_sigma_deg", NUMBER(laser_settings, model.angle_sigma_rad, 1e-4, 45), DEFAULT(1.5),
+     .help = "Noise of a line's direction."},
+    {0},
+};
+
+static const option CAMERA[] = {
+    {"enabled", FLAG(camera_settings, enabled), DEFAULT(true), .help = "Whether it is used."},
+    {"rate_hz", NUMBER(camera_settings, rate_hz, 0.01, 10), DEFAULT(2),
+     .help = "How often it looks. Worlds only."},
+    {"field_of_view_deg", NUMBER(camera_settings, model.field_of_view_rad, 1, 360), DEFAULT(60),
+     .help = "The full width of its view. Worlds only."},
+    {"max_range_m", NUMBER(camera_settings, model.max_range_m, 0.5, 1000), DEFAULT(7),
+     .help = "The farthest landmark that it can read. Worlds only."},
+    {"range_sigma_m", NUMBER(camera_settings, model.range_sigma_m, 1e-6, 100), DEFAULT(0.02),
+     .help = "The part of a range's noise that is the same at any range."},
+    {"range_sigma_share", NUMBER(camera_settings, model.range_sigma_share, 0, 1), DEFAULT(0.01),
+     .help = "The part that is added in proportion to the range."},
+    {"bearing_sigma_deg", NUMBER(camera_settings, model.bearing_sigma_rad, 1e-4, 90), DEFAULT(1),
+     .help = "Noise of a bearing."},
+    {0},
+};
+
+const option LOCALIZATION_SENSOR_OPTIONS[] = {
+    {"odometry", GROUP(localization_sensors, odometry, ODOMETRY), DEFAULT({}),
+     .help = "The random part of the odometry's error. Its variances add, and grow in proportion."},
+    {"sonar", GROUP(localization_sensors, sonar, SONAR), DEFAULT({}),
+     .help = "The Pioneer's ring of 16 sonars. Worlds only."},
+    {"laser", GROUP(localization_sensors, laser, LASER), DEFAULT({}),
+     .help = "A laser that gives the lines of walls. Worlds only."},
+    {"camera", GROUP(localization_sensors, camera, CAMERA), DEFAULT({}),
+     .help = "Gives the range and bearing of numbered landmarks."},
+    {0},
+};
+
+static const option START[] = {
+    {"x_m", NUMBER(start_settings, pose.x, -FARTHEST_M, FARTHEST_M), .help = "On the map."},
+    {"y_m", NUMBER(start_settings, pose.y, -FARTHEST_M, FARTHEST_M), .help = "On the map."},
+    {"heading_deg", NUMBER(start_settings, pose.heading, -360, 360),
+     .help = "Anticlockwise from the map's x axis."},
+    {"position_sigma_m", NUMBER(start_settings, position_sigma_m, 1e-6, 100), DEFAULT(0.05),
+     .help = "How well the estimators know the position, along each axis."},
+    {"heading_sigma_deg", NUMBER(start_settings, heading_sigma_rad, 1e-4, 90), DEFAULT(2),
+     .help = "How well the estimators know the heading."},
+    {0},
+};
+
+static const option FAULTS[] = {
+    {"speed_scale_sigma", NUMBER(localization_faults, wheels.speed_scale_sigma, 0, 0.2),
+     DEFAULT(0.03), .help = "Spread over the trials of true speed over reported speed."},
+    {"turn_scale_sigma", NUMBER(localization_faults, wheels.turn_scale_sigma, 0, 0.2),
+     DEFAULT(0.08), .help = "Spread over the trials of true turn over reported turn."},
+    {"veer_sigma_rad_per_m", NUMBER(localization_faults, wheels.veer_sigma_rad_per_m, 0, 0.2),
+     DEFAULT(0.01), .help = "Spread over the trials of the turn that unequal wheels cause."},
+    {"wheel_spins_per_m", NUMBER(localization_faults, wheels.spins_per_m, 0, 10), DEFAULT(0.05),
+     .help = "How often the wheels of one side lose their grip for a moment."},
+    {"sonar_missed_share", NUMBER(localization_faults, sonar.missed_share, 0, 1), DEFAULT(0.05),
+     .help = "Pings whose echo is lost at random."},
+    {"sonar_glancing_deg", NUMBER(localization_faults, sonar.glancing_rad, 0, 180), DEFAULT(25),
+     .help = "Half the pings that meet a wall this far from its normal glance off it."},
+    {"laser_missed_share", NUMBER(localization_faults, laser_missed_share, 0, 1), DEFAULT(0.1),
+     .help = "Lines in view that are not found."},
+    {"camera_missed_share", NUMBER(localization_faults, camera.missed_share, 0, 1), DEFAULT(0.2),
+     .help = "Landmarks in view that are not seen."},
+    {"camera_misread_share", NUMBER(localization_faults, camera.misread_share, 0, 1), DEFAULT(0.02),
+     .help = "Sightings that get another landmark's number."},
+    {"camera_scale_sigma", NUMBER(localization_faults, camera.range_scale_sigma, 0, 0.2),
+     DEFAULT(0.03), .help = "Spread over the trials of measured range over true range."},
+    {"camera_distortion_sigma", NUMBER(localization_faults, camera.distortion_sigma, 0, 1),
+     DEFAULT(0.2), .help = "Spread of that ratio's growth with the bearing squared, in radians."},
+    {0},
+};
+
+static const char *const WALL_COLUMNS[] = {"x1", "y1", "x2", "y2", NULL};
+static const char *const POINT_COLUMNS[] = {"x", "y", NULL};
+
+const option LOCALIZATION_WORLD_OPTIONS[] = {
+    {"walls_m", ROWS(localization_world, walls, WALL_COLUMNS, -FARTHEST_M, FARTHEST_M), DEFAULT([]),
+     .help = "The walls on the map."},
+    {"clutter_m", ROWS(localization_world, clutter, WALL_COLUMNS, -FARTHEST_M, FARTHEST_M),
+     DEFAULT([]), .help = "Walls that the sensors see and the map lacks, such as furniture."},
+    {"landmarks_m", ROWS(localization_world, landmarks, POINT_COLUMNS, -FARTHEST_M, FARTHEST_M),
+     DEFAULT([]), .help = "The landmarks on the map."},
+    {"waypoints_m", ROWS(localization_world, waypoints, POINT_COLUMNS, -FARTHEST_M, FARTHEST_M),
+     DEFAULT([]), .help = "The loop that the robot drives. With none, it stands still."},
+    {"start", GROUP(localization_world, start, START), OPTIONAL,
+     .help = "The true start, which the estimators are told with an error drawn from its sigmas. "
+             "Without it the robot starts anywhere on its loop, and they are told nothing."},
+    {"speed_m_per_s", NUMBER(localization_world, speed_m_per_s, 0.01, 0.8), DEFAULT(0.4),
+     .help = "The speed on a straight."},
+    {"duration_s", NUMBER(localization_world, duration_s, 0.1, 86400), DEFAULT(120),
+     .help = "The length of a trial."},
+    {"faults", GROUP(localization_world, faults, FAULTS), DEFAULT({}),
+     .help = "Errors that the estimators are not told of."},
+    {0},
+};
+
+static const char *const FORMATS[] = {[RECORDING_CSV] = "csv", [RECORDING_MRCLAM] = "mrclam", NULL};
+
+const option LOCALIZATION_RECORDING_OPTIONS[] = {
+    {"format", CHOICE(localization_recording, format, FORMATS), .help = "The form of the files."},
+    {"path", PATH(localization_recording, path), .help = "The folder that holds them."},
+    {"robot", COUNT(localization_recording, robot, 1, 5), DEFAULT(1),
+     .help = "Which robot of an MRCLAM set."},
+    {"start", GROUP(localization_recording, start, START), OPTIONAL,
+     .help = "The pose at the first odometry stamp. Without it the robot is sought."},
+    {0},
+};
+
+pk_pose2_estimate start_estimate(const start_settings *start, pk_pose2 pose)
+{
+    const double position = pk_square(start->position_sigma_m);
+    pose.heading = pk_wrap_angle(pose.heading);
+    return (pk_pose2_estimate){
+        pose, pk_mat3_diagonal(position, position, pk_square(start->heading_sigma_rad))};
+}

@@ -1,0 +1,76 @@
+/** The scenario keys of the localization task, and the structs that they fill. */
+#pragma once
+
+#include "harness/scenario/option.h"
+#include "sim/landmark_camera.h"
+#include "sim/line_laser.h"
+#include "sim/sonar.h"
+#include "sim/wheels.h"
+
+typedef struct {
+    bool enabled;
+    double rate_hz;
+    sonar_model model;
+} sonar_settings;
+
+typedef struct {
+    bool enabled;
+    double rate_hz;
+    line_laser_model model;
+} laser_settings;
+
+typedef struct {
+    bool enabled;
+    double rate_hz;
+    landmark_camera_model model;
+} camera_settings;
+
+/** What the estimators are told. */
+typedef struct {
+    pk_odometry_noise odometry;
+    sonar_settings sonar;
+    laser_settings laser;
+    camera_settings camera;
+} localization_sensors;
+
+typedef struct {
+    bool given;
+    pk_pose2 pose;
+    double position_sigma_m;
+    double heading_sigma_rad;
+} start_settings;
+
+/** What they are not. */
+typedef struct {
+    wheel_faults wheels;
+    sonar_faults sonar;
+    double laser_missed_share;
+    landmark_camera_faults camera;
+} localization_faults;
+
+typedef struct {
+    number_rows walls, clutter, landmarks, waypoints;
+    start_settings start;
+    double speed_m_per_s;
+    double duration_s;
+    localization_faults faults;
+} localization_world;
+
+typedef enum {
+    RECORDING_CSV,
+    RECORDING_MRCLAM,
+} localization_format;
+
+typedef struct {
+    localization_format format;
+    const char *path;
+    size_t robot;
+    start_settings start;
+} localization_recording;
+
+extern const option LOCALIZATION_SENSOR_OPTIONS[];
+extern const option LOCALIZATION_WORLD_OPTIONS[];
+extern const option LOCALIZATION_RECORDING_OPTIONS[];
+
+/** The pose with the covariance that the sigmas stand for. */
+pk_pose2_estimate start_estimate(const start_settings *start, pk_pose2 pose);
