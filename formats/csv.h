@@ -1,0 +1,7 @@
+/** Writing CSV that a spreadsheet opens safely. */
+#pragma once
+
+#include <stdio.h>
+
+/** Writes one cell, quoted if need be. Text that would run as a formula gets a leading '. */
+void csv_write_text(FILE *stream, const char *text);
