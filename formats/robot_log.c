@@ -1,0 +1,291 @@
+#include "formats/robot_log.h"
+
+#include "formats/number.h"
+#include "formats/table.h"
+#include "math/pose.h"
+
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    MRCLAM_ROBOTS = 5 /* Subjects 1 to 5 are the robots. */
+};
+
+static const double LARGEST_BEARING_RAD = 6.3; /* A turn, rounded up. */
+
+/* What an id in a file stands for. */
+typedef struct {
+    char *id;
+    size_t landmark;
+    bool is_robot;
+} target;
+
+typedef struct {
+    const char *folder;
+    robot_log *log;
+    void *landmark_ids; /* Trees of targets, for tsearch. */
+    void *barcodes;
+} reading;
+
+typedef struct {
+    table_column columns[4];
+    size_t column_count;
+    bool (*read_row)(reading *state, const table *source, size_t row, failure *why);
+    bool may_be_empty;
+} file_layout;
+
+static int compare_targets(const void *first, const void *second)
+{
+    return strcmp(((const target *)first)->id, ((const target *)second)->id);
+}
+
+static void free_target(void *item)
+{
+    free(((target *)item)->id);
+    free(item);
+}
+
+/* An id is any text, but "7", "07" and "7.0" are the same one. Free the result. */
+static char *spell_id(const char *text)
+{
+    const size_t exact_digits = 15;
+    double number = 0;
+    const bool whole = strlen(text) <= exact_digits && number_parse(text, strlen(text), &number) &&
+                       number == floor(number) && strpbrk(text, "eE") == NULL;
+    return whole ? format_text("%.0f", number) : copy_text(text);
+}
+
+static const target *find_target(void *const *tree, const char *id)
+{
+    const target wanted = {.id = spell_id(id)};
+    target *const *found = tfind(&wanted, tree, compare_targets);
+    free(wanted.id);
+    return found == NULL ? NULL : *found;
+}
+
+static bool add_target(void **tree, target meaning, const table *source, size_t row, size_t column,
+                       failure *why)
+{
+    const char *id = table_text(source, row, column);
+    if (*id == '\0' || find_target(tree, id) != NULL) {
+        return TABLE_FAIL(source, row, why, "the id \"%.60s\" is %s; give each row its own", id,
+                          *id == '\0' ? "empty" : "used twice");
+    }
+
+    target *added = allocate(1, sizeof *added);
+    *added = meaning;
+    added->id = spell_id(id);
+    if (tsearch(added, tree, compare_targets) == NULL) {
+        free_target(added);
+        return TABLE_FAIL(source, row, why, "out of memory");
+    }
+    return true;
+}
+
+static bool read_landmark(reading *state, const table *source, size_t row, failure *why)
+{
+    pk_vec2 position;
+    const target meaning = {.landmark = state->log->landmarks.count};
+    if (!table_number(source, row, 1, &position.x, why) ||
+        !table_number(source, row, 2, &position.y, why) ||
+        !add_target(&state->landmark_ids, meaning, source, row, 0, why)) {
+        return false;
+    }
+    LIST_APPEND(&state->log->landmarks,
+                (landmark_row){spell_id(table_text(source, row, 0)), position});
+    return true;
+}
+
+static bool read_barcode(reading *state, const table *source, size_t row, failure *why)
+{
+    int subject = 0;
+    if (!table_integer(source, row, 0, &subject, why)) {
+        return false;
+    }
+    const target *landmark = find_target(&state->landmark_ids, table_text(source, row, 0));
+    if (landmark == NULL && subject > MRCLAM_ROBOTS) {
+        return true; /* Not on the map, so its sightings count as unknown. */
+    }
+    const target meaning = landmark != NULL ? *landmark : (target){.is_robot = true};
+    return add_target(&state->barcodes, meaning, source, row, 1, why);
+}
+
+static bool read_odometry(reading *state, const table *source, size_t row, failure *why)
+{
+    odometry_row next;
+    if (!table_stamp(source, row, 0, &next.stamp, why) ||
+        !table_number(source, row, 1, &next.speed_m_s, why) ||
+        !table_number(source, row, 2, &next.turn_rate_rad_s, why)) {
+        return false;
+    }
+    LIST_APPEND(&state->log->odometry, next);
+    return true;
+}
+
+static bool read_sighting(reading *state, const table *source, size_t row, failure *why)
+{
+    sighting_row next;
+    if (!table_stamp(source, row, 0, &next.stamp, why) ||
+        !table_number(source, row, 2, &next.range_m, why) ||
+        !table_number(source, row, 3, &next.bearing_rad, why)) {
+        return false;
+    }
+    if (next.range_m <= 0) {
+        return TABLE_FAIL(source, row, why,
+                          "the range is %g, but must be above zero; leave out missed sightings",
+                          next.range_m);
+    }
+    if (fabs(next.bearing_rad) > LARGEST_BEARING_RAD) {
+        return TABLE_FAIL(source, row, why,
+                          "a bearing of %g radians is more than a turn; if these are degrees, head "
+                          "the column bearing_deg",
+                          next.bearing_rad);
+    }
+
+    const target *seen =
+        find_target(state->barcodes != NULL ? &state->barcodes : &state->landmark_ids,
+                    table_text(source, row, 1));
+    if (seen == NULL) {
+        state->log->sightings_of_unknown_ids++;
+    } else if (seen->is_robot) {
+        state->log->sightings_of_robots++;
+    } else {
+        next.landmark = seen->landmark;
+        LIST_APPEND(&state->log->sightings, next);
+    }
+    return true;
+}
+
+static bool read_truth(reading *state, const table *source, size_t row, failure *why)
+{
+    nanoseconds stamp = 0;
+    pk_pose2 pose;
+    if (!table_stamp(source, row, 0, &stamp, why) || !table_number(source, row, 1, &pose.x, why) ||
+        !table_number(source, row, 2, &pose.y, why) ||
+        !table_number(source, row, 3, &pose.heading, why)) {
+        return false;
+    }
+    LIST_APPEND(&state->log->truth, (stamped_pose){stamp, pk_pose3_from_pose2(pose)});
+    return true;
+}
+
+#define ID_NAMES "id|landmark|landmark_id|subject"
+
+static const file_layout MAP = {.columns = {{.names = ID_NAMES},
+                                            {.names = "x", .kind = COLUMN_LENGTH},
+                                            {.names = "y", .kind = COLUMN_LENGTH}},
+                                .column_count = 3,
+                                .read_row = read_landmark};
+
+static const file_layout BARCODES = {.columns = {{.names = "subject"}, {.names = "barcode"}},
+                                     .column_count = 2,
+                                     .read_row = read_barcode};
+
+static const file_layout ODOMETRY = {
+    .columns = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+                {.names = "speed|v|velocity|forward_velocity|linear_velocity",
+                 .kind = COLUMN_SPEED},
+                {.names = "turn_rate|w|omega|yaw_rate|angular_velocity", .kind = COLUMN_TURN_RATE}},
+    .column_count = 3,
+    .read_row = read_odometry};
+
+static const file_layout SIGHTINGS = {.columns = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+                                                  {.names = ID_NAMES "|barcode"},
+                                                  {.names = "range", .kind = COLUMN_LENGTH},
+                                                  {.names = "bearing", .kind = COLUMN_ANGLE}},
+                                      .column_count = 4,
+                                      .read_row = read_sighting,
+                                      .may_be_empty = true};
+
+static const file_layout TRUTH = {
+    .columns = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+                {.names = "x", .kind = COLUMN_LENGTH},
+                {.names = "y", .kind = COLUMN_LENGTH},
+                {.names = "heading|theta|yaw|orientation", .kind = COLUMN_ANGLE}},
+    .column_count = 4,
+    .read_row = read_truth};
+
+/* The file, or else its gzipped copy. Free the result. */
+static char *find_file(const char *folder, const char *name)
+{
+    char *path = format_text("%s/%s", folder, name);
+    char *zipped = format_text("%s.gz", path);
+    const bool only_zipped = access(path, F_OK) != 0 && access(zipped, F_OK) == 0;
+    free(only_zipped ? path : zipped);
+    return only_zipped ? zipped : path;
+}
+
+static bool read_file(reading *state, const char *name, const file_layout *layout, failure *why)
+{
+    char *path = find_file(state->folder, name);
+    if (layout == &TRUTH && access(path, F_OK) != 0) {
+        free(path);
+        return true;
+    }
+
+    table *source = table_open(path, why);
+    bool read = source != NULL && table_bind(source, layout->columns, layout->column_count, why) &&
+                (table_rows(source) > 0 || layout->may_be_empty ||
+                 FAIL(why, "%s: holds no rows of numbers", path)) &&
+                (layout->columns[0].kind != COLUMN_TIME || table_sort_by_time(source, 0, why));
+    for (size_t row = 0; read && row < table_rows(source); row++) {
+        read = layout->read_row(state, source, row, why);
+    }
+    table_close(source);
+    free(path);
+    return read;
+}
+
+static bool read_robot_file(reading *state, int robot, const char *part, const file_layout *layout,
+                            failure *why)
+{
+    char *name = format_text("Robot%d_%s.dat", robot, part);
+    const bool read = read_file(state, name, layout, why);
+    free(name);
+    return read;
+}
+
+static bool finish(reading *state, bool read)
+{
+    tdestroy(state->landmark_ids, free_target);
+    tdestroy(state->barcodes, free_target);
+    if (!read) {
+        robot_log_free(state->log);
+    }
+    return read;
+}
+
+bool robot_log_read_mrclam(const char *folder, int robot, robot_log *log, failure *why)
+{
+    *log = (robot_log){0};
+    reading state = {.folder = folder, .log = log};
+    return finish(&state, read_file(&state, "Landmark_Groundtruth.dat", &MAP, why) &&
+                              read_file(&state, "Barcodes.dat", &BARCODES, why) &&
+                              read_robot_file(&state, robot, "Odometry", &ODOMETRY, why) &&
+                              read_robot_file(&state, robot, "Measurement", &SIGHTINGS, why) &&
+                              read_robot_file(&state, robot, "Groundtruth", &TRUTH, why));
+}
+
+bool robot_log_read_csv(const char *folder, robot_log *log, failure *why)
+{
+    *log = (robot_log){0};
+    reading state = {.folder = folder, .log = log};
+    return finish(&state, read_file(&state, "map.csv", &MAP, why) &&
+                              read_file(&state, "odometry.csv", &ODOMETRY, why) &&
+                              read_file(&state, "measurements.csv", &SIGHTINGS, why) &&
+                              read_file(&state, "truth.csv", &TRUTH, why));
+}
+
+void robot_log_free(robot_log *log)
+{
+    for (size_t i = 0; i < log->landmarks.count; i++) {
+        free(log->landmarks.items[i].id);
+    }
+    free(log->odometry.items);
+    free(log->sightings.items);
+    free(log->landmarks.items);
+    free(log->truth.items);
+    *log = (robot_log){0};
+}

@@ -1,0 +1,261 @@
+/* From a file to its header and its rows. */
+#include "formats/number.h"
+#include "formats/table_parts.h"
+#include "formats/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_MEBIBYTES = 512,
+    FEWEST_CELLS_OF_A_SURE_HEADER = 3, /* A title may well hold one comma. */
+    ROWS_THAT_SHOW_FIXED_DECIMALS = 8,
+};
+
+/* The lines above the first row of numbers. */
+typedef struct {
+    LIST(table_row) comments;
+    LIST(table_row) texts;
+} preamble;
+
+static bool is_number(const char *cell)
+{
+    return number_is_valid(cell, strlen(cell));
+}
+
+static size_t count_numbers(const table *source, table_row row)
+{
+    size_t count = 0;
+    for (size_t place = 0; place < row.filled; place++) {
+        count += is_number(row_cell(source, row, place));
+    }
+    return count;
+}
+
+static bool split_row(table *source, char *text, char separator, size_t line, table_row *row)
+{
+    *row = (table_row){.line = line, .first_cell = source->cells.count};
+    if (!split_line(text, separator, &source->cells)) {
+        return false;
+    }
+    row->written = row->filled = source->cells.count - row->first_cell;
+    while (row->filled > 0 && *row_cell(source, *row, row->filled - 1) == '\0') {
+        row->filled--;
+    }
+    source->cells.count = row->first_cell + row->filled;
+    return true;
+}
+
+/* A comment may be a header, and need not use the separator of the rows. */
+static void keep_comment(table *source, char *line, char separator, size_t number, preamble *above)
+{
+    char *comment = line + (split_comment(line) - line);
+    char *quote = strchr(comment, '"');
+    if (quote != NULL && line[strspn(line, " \t")] == '"') {
+        *quote = ' ';
+    }
+
+    char own_separator = separator;
+    if (separator == ' ' || strchr(comment, separator) == NULL) {
+        own_separator = strchr(comment, ',') != NULL ? ',' : ' ';
+    }
+    table_row row;
+    if (split_row(source, comment, own_separator, number, &row)) {
+        LIST_APPEND(&above->comments, row);
+    }
+}
+
+static bool starts_data(const table *source, table_row row)
+{
+    return is_number(row_cell(source, row, 0)) || 2 * count_numbers(source, row) > row.filled;
+}
+
+static bool split_rows(table *source, char separator, preamble *above, failure *why)
+{
+    char *rest = source->text;
+    for (size_t number = 1; rest != NULL; number++) {
+        char *line = strsep(&rest, "\n");
+        if (split_comment(line) != NULL) {
+            if (source->rows.count == 0) {
+                keep_comment(source, line, separator, number, above);
+            }
+            continue;
+        }
+
+        table_row row;
+        if (!split_row(source, line, separator, number, &row)) {
+            return FAIL(why, "%s:%zu: a quoted cell does not end with its quote on this line",
+                        source->path, number);
+        }
+        if (row.filled > 0 && (source->rows.count > 0 || starts_data(source, row))) {
+            LIST_APPEND(&source->rows, row);
+        } else if (row.filled > 0) {
+            LIST_APPEND(&above->texts, row);
+        }
+    }
+    return true;
+}
+
+static bool is_as_wide(table_row header, table_row row)
+{
+    return header.filled >= row.filled && header.filled <= row.written;
+}
+
+/* The header is the first line of text as wide as the rows, or else the last such comment. */
+static bool choose_header(table *source, const preamble *above, char separator, failure *why)
+{
+    const table_row last_text =
+        above->texts.count > 0 ? above->texts.items[above->texts.count - 1] : (table_row){0};
+    if (source->rows.count == 0) {
+        source->header = last_text;
+        return true;
+    }
+
+    const table_row first = source->rows.items[0];
+    for (size_t i = 0; i < above->texts.count; i++) {
+        const table_row text = above->texts.items[i];
+        const bool fits = is_as_wide(text, first);
+        if (source->header.filled > 0 || (fits && count_numbers(source, text) > 0)) {
+            return FAIL(why,
+                        "%s:%zu: neither a header nor a row of numbers; mend it, or start it "
+                        "with #",
+                        source->path, text.line);
+        }
+        source->header = fits ? text : source->header;
+    }
+    if (source->header.filled == 0 && separator != ' ' &&
+        last_text.filled >= FEWEST_CELLS_OF_A_SURE_HEADER) {
+        source->header = last_text;
+    }
+
+    for (size_t i = above->comments.count; i > 0 && source->header.filled == 0; i--) {
+        const table_row comment = above->comments.items[i - 1];
+        if (is_as_wide(comment, first) && count_numbers(source, comment) == 0) {
+            source->header = comment;
+            source->header_is_comment = true;
+        }
+    }
+    if (last_text.line > source->header.line) {
+        warn_user("%s:%zu: taken as a title, and skipped", source->path, last_text.line);
+    }
+    return true;
+}
+
+static bool check_widths(table *source, failure *why)
+{
+    const bool has_header = source->header.filled > 0 || source->rows.count == 0;
+    const table_row model = has_header ? source->header : source->rows.items[0];
+    source->width = model.filled;
+
+    for (size_t i = 0; i < source->rows.count; i++) {
+        const table_row row = source->rows.items[i];
+        if (!is_as_wide(model, row)) {
+            const bool cut = i + 1 == source->rows.count && row.filled < model.filled;
+            return TABLE_FAIL(source, i, why, "%zu columns where line %zu has %zu; %s", row.filled,
+                              model.line, model.filled,
+                              cut ? "the last row is cut short, so complete or remove it"
+                                  : "mend or remove the row");
+        }
+    }
+    return true;
+}
+
+static bool finds_decimal_point(const table *source)
+{
+    for (size_t i = source->rows.items[0].first_cell; i < source->cells.count; i++) {
+        if (strchr(source->cells.items[i], '.') != NULL && is_number(source->cells.items[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static size_t last_decimals(const table *source, size_t row)
+{
+    const char *mark = strpbrk(table_cell(source, row, source->width - 1), ".,");
+    return mark == NULL ? 0 : strlen(mark);
+}
+
+/* A file cut inside its last number still has every column; only the lost digits show it. */
+static void warn_if_last_number_is_cut(const table *source)
+{
+    const size_t last = source->rows.count - 1;
+    if (last < ROWS_THAT_SHOW_FIXED_DECIMALS) {
+        return;
+    }
+    const size_t usual = last_decimals(source, last - 1);
+    for (size_t back = 2; back <= ROWS_THAT_SHOW_FIXED_DECIMALS; back++) {
+        if (last_decimals(source, last - back) != usual) {
+            return;
+        }
+    }
+    if (last_decimals(source, last) < usual) {
+        warn_user("%s:%zu: the file ends in a number shorter than those above; is it cut short?",
+                  source->path, source->rows.items[last].line);
+    }
+}
+
+static bool parse(table *source, failure *why)
+{
+    const size_t length = strlen(source->text);
+    const bool ends_in_mid_line = length > 0 && source->text[length - 1] != '\n';
+    const char separator = split_find_separator(source->text);
+
+    preamble above = {0};
+    const bool parsed = split_rows(source, separator, &above, why) &&
+                        choose_header(source, &above, separator, why) && check_widths(source, why);
+    free(above.comments.items);
+    free(above.texts.items);
+
+    if (parsed && source->rows.count > 0) {
+        source->has_decimal_points = finds_decimal_point(source);
+        if (ends_in_mid_line) {
+            warn_if_last_number_is_cut(source);
+        }
+    }
+    return parsed;
+}
+
+table *table_open(const char *path, failure *why)
+{
+    table *source = allocate(1, sizeof *source);
+    source->path = copy_text(path);
+    source->text = text_read(path, MAX_MEBIBYTES, why);
+    if (source->text == NULL || !parse(source, why)) {
+        table_close(source);
+        return NULL;
+    }
+    return source;
+}
+
+void table_close(table *source)
+{
+    if (source != NULL) {
+        free(source->path);
+        free(source->text);
+        free(source->cells.items);
+        free(source->rows.items);
+        free(source->bound);
+        free(source);
+    }
+}
+
+size_t table_rows(const table *source)
+{
+    return source->rows.count;
+}
+
+size_t table_width(const table *source)
+{
+    return source->width;
+}
+
+const char *table_cell(const table *source, size_t row, size_t place)
+{
+    return row_cell(source, source->rows.items[row], place);
+}
+
+void table_locate(const table *source, size_t row, failure *why)
+{
+    failure_set(why, "%s:%zu: %s", source->path, source->rows.items[row].line, why->message);
+}

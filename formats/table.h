@@ -1,0 +1,78 @@
+/**
+ * The one reader of rows and columns; docs/formats.md says what it takes.
+ *
+ * Open a file, bind the columns that you want, and then ask for cells by row and by the index of
+ * the column in your own list. Values come in SI units. Every failure names the file and line.
+ */
+#pragma once
+
+#include "support/failure.h"
+#include "support/stamp.h"
+
+#include <stddef.h>
+
+typedef struct table table;
+
+/** Decides which units a header may give. */
+typedef enum {
+    COLUMN_PLAIN, /**< Text, or a number whose unit does not matter. */
+    COLUMN_TIME,
+    COLUMN_LENGTH,
+    COLUMN_ANGLE,
+    COLUMN_SPEED,
+    COLUMN_TURN_RATE,
+} column_kind;
+
+typedef struct {
+    const char *names; /**< Without units, the usual one first: "x|tx|position_x". */
+    column_kind kind;
+    const char *unit; /**< Where the header gives none: "mm". Null for SI. */
+    bool optional;    /**< Optional columns come last. */
+} table_column;
+
+#define TABLE_TIME_NAMES "time|t|timestamp|stamp|secs|seconds"
+
+/** Null on failure. A table may have no rows; all that it has are equally wide. */
+table *table_open(const char *path, failure *why);
+void table_close(table *source);
+
+size_t table_rows(const table *source);
+size_t table_width(const table *source);
+
+/** Where the header has this column, counted from 0; table_width() if nowhere. */
+size_t table_find(const table *source, const table_column *column);
+
+/** A cell by its place in the file, for telling formats apart before binding. */
+const char *table_cell(const table *source, size_t row, size_t place);
+
+/**
+ * Finds the columns by name, or takes them in this order if the file has no header. Further columns
+ * in the file are ignored. `columns` must outlive the reading.
+ */
+bool table_bind(table *source, const table_column *columns, size_t count, failure *why);
+
+/** False for an optional column that the file lacks, and for an empty cell. */
+bool table_has(const table *source, size_t row, size_t column);
+
+/** Valid until the table is closed. */
+const char *table_text(const table *source, size_t row, size_t column);
+
+/** A finite number of a plausible size. */
+bool table_number(const table *source, size_t row, size_t column, double *value, failure *why);
+
+/** Exactly `count` numbers in one cell, with blanks between them. */
+bool table_numbers(const table *source, size_t row, size_t column, size_t count, double *values,
+                   failure *why);
+
+bool table_integer(const table *source, size_t row, size_t column, int *value, failure *why);
+bool table_stamp(const table *source, size_t row, size_t column, nanoseconds *stamp, failure *why);
+
+/** Puts "file:line: " before the message in `why`. */
+void table_locate(const table *source, size_t row, failure *why);
+
+/** As FAIL, with the row's file and line in front. */
+#define TABLE_FAIL(source, row, why, ...)                                                          \
+    (failure_set(why, __VA_ARGS__), table_locate(source, row, why), false)
+
+/** Puts the rows in the order of a time column, with a warning if any move. Ties keep theirs. */
+bool table_sort_by_time(table *source, size_t column, failure *why);

@@ -1,0 +1,217 @@
+/* From a header's words to columns and their units. */
+#include "formats/table_parts.h"
+#include "math/scalar.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LONGEST_KEY = 64
+};
+
+/* A name or unit with only its letters and digits, in lower case: "Speed_m/s" is "speedms". */
+typedef struct {
+    char text[LONGEST_KEY];
+} key;
+
+static const struct {
+    column_kind kind;
+    const char *spellings;
+    double to_si;
+} UNITS[] = {
+    {COLUMN_TIME, "s|sec|secs|seconds", 1},
+    {COLUMN_TIME, "ms|msec|millis|milliseconds", 1e-3},
+    {COLUMN_TIME, "us|usec|micros|microseconds", 1e-6},
+    {COLUMN_TIME, "ns|nsec|nanos|nanoseconds", 1e-9},
+    {COLUMN_LENGTH, "m|metres|meters", 1},
+    {COLUMN_LENGTH, "cm", 1e-2},
+    {COLUMN_LENGTH, "mm", 1e-3},
+    {COLUMN_LENGTH, "km", 1e3},
+    {COLUMN_LENGTH, "in|inches", 0.0254},
+    {COLUMN_LENGTH, "ft|feet", 0.3048},
+    {COLUMN_ANGLE, "rad|radians", 1},
+    {COLUMN_ANGLE, "deg|degrees", PK_PI / 180},
+    {COLUMN_SPEED, "m/s|mps|m s^-1", 1},
+    {COLUMN_SPEED, "cm/s", 1e-2},
+    {COLUMN_SPEED, "mm/s", 1e-3},
+    {COLUMN_SPEED, "km/h|kph", 1 / 3.6},
+    {COLUMN_TURN_RATE, "rad/s|radps|rad s^-1", 1},
+    {COLUMN_TURN_RATE, "deg/s|dps", PK_PI / 180},
+};
+
+/* The key of the text up to any of the characters in `stops`. */
+static key make_key(const char *text, const char *stops)
+{
+    key result = {""};
+    char *output = result.text;
+    const char *limit = result.text + sizeof result.text - sizeof "deg";
+    for (; strchr(stops, *text) == NULL && output < limit; text++) {
+        if (strncmp(text, "°", strlen("°")) == 0) {
+            output = stpcpy(output, "deg");
+        } else if (strncmp(text, "µ", strlen("µ")) == 0 || strncmp(text, "μ", strlen("μ")) == 0) {
+            *output++ = 'u';
+        } else if (isalnum((unsigned char)*text)) {
+            *output++ = (char)tolower((unsigned char)*text);
+        }
+    }
+    return result;
+}
+
+/* The word after the next '|', or null. */
+static const char *next_word(const char *words)
+{
+    const char *bar = strchr(words, '|');
+    return bar == NULL ? NULL : bar + 1;
+}
+
+/* 0 if this kind has no such unit. */
+static double unit_to_si(column_kind kind, key unit)
+{
+    for (size_t i = 0; i < COUNT_OF(UNITS); i++) {
+        for (const char *word = UNITS[i].spellings; word != NULL; word = next_word(word)) {
+            if (UNITS[i].kind == kind && strcmp(make_key(word, "|").text, unit.text) == 0) {
+                return UNITS[i].to_si;
+            }
+        }
+    }
+    return 0;
+}
+
+/* ROS writes "field.pose.pose.position.x". */
+static const char *skip_ros_prefixes(const char *heading)
+{
+    while (strncmp(heading, "field.", strlen("field.")) == 0 ||
+           strncmp(heading, "pose.", strlen("pose.")) == 0) {
+        heading = strchr(heading, '.') + 1;
+    }
+    return heading;
+}
+
+/* Whether the heading is a name of the column; `unit` is what it has in brackets or at its end. */
+static bool heading_names(const char *heading, const table_column *column, key *unit)
+{
+    const key name = make_key(skip_ros_prefixes(heading), "[(");
+    const char *bracket = strpbrk(heading, "[(");
+    *unit = make_key(bracket == NULL ? "" : bracket, "])");
+
+    for (const char *word = column->names; word != NULL; word = next_word(word)) {
+        const key known = make_key(word, "|");
+        const size_t length = strlen(known.text);
+        if (strncmp(name.text, known.text, length) != 0) {
+            continue;
+        }
+        const key ending = make_key(name.text + length, "");
+        if (ending.text[0] == '\0') {
+            return true;
+        }
+        if (unit_to_si(column->kind, ending) != 0) {
+            *unit = ending;
+            return true;
+        }
+    }
+    return false;
+}
+
+static size_t find_from(const table *source, const table_column *column, size_t start)
+{
+    for (size_t place = start; place < source->header.filled; place++) {
+        key unit;
+        if (heading_names(row_cell(source, source->header, place), column, &unit)) {
+            return place;
+        }
+    }
+    return source->width;
+}
+
+size_t table_find(const table *source, const table_column *column)
+{
+    return find_from(source, column, 0);
+}
+
+/* The usual names, as a header would list them. Free the result. */
+static char *list_names(const table_column *columns, size_t count)
+{
+    char *names = format_text("%.*s", COLUMN_NAME(&columns[0]));
+    for (size_t i = 1; i < count && !columns[i].optional; i++) {
+        char *longer = format_text("%s, %.*s", names, COLUMN_NAME(&columns[i]));
+        free(names);
+        names = longer;
+    }
+    return names;
+}
+
+/* A comment is a header only as far as it helps: the order decides unless the comment denies it. */
+static bool may_go_by_order(const table *source, const table_column *columns, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const size_t place = table_find(source, &columns[i]);
+        if (place != source->width && place != i) {
+            return false;
+        }
+    }
+    return source->header.filled == 0 || source->header_is_comment;
+}
+
+static bool place_columns(table *source, const table_column *columns, size_t count, failure *why)
+{
+    const bool by_order = may_go_by_order(source, columns, count);
+    for (size_t i = 0; i < count; i++) {
+        const table_column *column = &columns[i];
+        size_t place = table_find(source, column);
+        if (place == source->width && by_order && i < source->width) {
+            place = i;
+        }
+        source->bound[i] = (bound_column){column, place, 1};
+
+        if (place == source->width && !column->optional) {
+            char *names = list_names(columns, count);
+            failure_set(why, "%s:%zu: no column \"%.*s\"; the file needs %s", source->path,
+                        by_order ? source->rows.items[0].line : source->header.line,
+                        COLUMN_NAME(column), names);
+            free(names);
+            return false;
+        }
+        const size_t second = find_from(source, column, place + 1);
+        if (second != source->width) {
+            return FAIL(why, "%s:%zu: columns %zu and %zu both give \"%.*s\"; rename one",
+                        source->path, source->header.line, place + 1, second + 1,
+                        COLUMN_NAME(column));
+        }
+    }
+    return true;
+}
+
+static bool find_unit(const table *source, bound_column *bound, failure *why)
+{
+    const table_column *column = bound->column;
+    const char *heading = row_cell(source, source->header, bound->place);
+    key unit;
+    heading_names(heading, column, &unit);
+    if (unit.text[0] == '\0' && column->unit != NULL) {
+        unit = make_key(column->unit, "");
+    }
+    if (column->kind == COLUMN_PLAIN || unit.text[0] == '\0') {
+        return true;
+    }
+
+    bound->to_si = unit_to_si(column->kind, unit);
+    return bound->to_si != 0 ||
+           FAIL(why, "%s:%zu: unknown unit in \"%.60s\"; convert the column to SI units",
+                source->path, source->header.line, heading);
+}
+
+bool table_bind(table *source, const table_column *columns, size_t count, failure *why)
+{
+    free(source->bound);
+    source->bound = allocate(count, sizeof *source->bound);
+    if (source->rows.count == 0) {
+        return true;
+    }
+
+    bool bound = place_columns(source, columns, count, why);
+    for (size_t i = 0; bound && i < count; i++) {
+        bound = find_unit(source, &source->bound[i], why);
+    }
+    return bound;
+}

@@ -1,0 +1,146 @@
+#include "formats/number.h"
+#include "formats/table_pose.h"
+#include "formats/trajectory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    TIME = 0,
+    POSE = 1,
+    STAMPED_WIDTH = 8,
+    KITTI_WIDTH = 12,
+};
+
+/* 1973 in nanoseconds, and millennia ahead in any coarser unit. */
+static const double SURELY_NANOSECONDS = 1e17;
+
+static const table_column TUM_COLUMNS[STAMPED_WIDTH] = {
+    {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME}, TABLE_POSE_COLUMNS};
+
+static const table_column EUROC_COLUMNS[STAMPED_WIDTH] = {
+    {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME, .unit = "ns"},
+    TABLE_POSITION_COLUMNS,
+    TABLE_QUATERNION_COLUMN("w"),
+    TABLE_QUATERNION_COLUMN("x"),
+    TABLE_QUATERNION_COLUMN("y"),
+    TABLE_QUATERNION_COLUMN("z")};
+
+static const table_column KITTI_COLUMNS[KITTI_WIDTH] = {
+    {.names = "r11"}, {.names = "r12"}, {.names = "r13"}, {.names = "tx|x", .kind = COLUMN_LENGTH},
+    {.names = "r21"}, {.names = "r22"}, {.names = "r23"}, {.names = "ty|y", .kind = COLUMN_LENGTH},
+    {.names = "r31"}, {.names = "r32"}, {.names = "r33"}, {.names = "tz|z", .kind = COLUMN_LENGTH}};
+
+static bool has_column(const table *source, table_column column)
+{
+    return table_find(source, &column) < table_width(source);
+}
+
+static bool detect(const table *source, trajectory_format *format, failure *why)
+{
+    const size_t width = table_width(source);
+    const size_t time_place = table_find(source, &TUM_COLUMNS[TIME]);
+    const char *stamp = table_cell(source, 0, time_place < width ? time_place : 0);
+    double value = 0;
+    const bool in_nanoseconds =
+        number_parse(stamp, strlen(stamp), &value) && value >= SURELY_NANOSECONDS;
+
+    if (has_column(source, (table_column)TABLE_QUATERNION_COLUMN("w"))) {
+        /* The names settle the order, so only the unit of time is left to find. */
+        const bool named_as_euroc = has_column(source, (table_column){.names = "q_RS_w"});
+        const bool whole = strpbrk(stamp, ".,") == NULL;
+        *format = in_nanoseconds || (named_as_euroc && whole) ? TRAJECTORY_EUROC : TRAJECTORY_TUM;
+    } else if (in_nanoseconds && width == STAMPED_WIDTH) {
+        return TABLE_FAIL(source, 0, why,
+                          "the stamps are nanoseconds, as in EuRoC, not seconds, as in TUM, so the "
+                          "quaternion's order is unclear.\n  Add a header such as "
+                          "\"time_ns x y z qx qy qz qw\".");
+    } else if (in_nanoseconds && width > STAMPED_WIDTH) {
+        *format = TRAJECTORY_EUROC;
+    } else if (width == STAMPED_WIDTH || width == KITTI_WIDTH) {
+        *format = width == KITTI_WIDTH ? TRAJECTORY_KITTI : TRAJECTORY_TUM;
+    } else {
+        return TABLE_FAIL(
+            source, 0, why,
+            "%zu columns, but TUM has 8 (time x y z qx qy qz qw), KITTI 12, and EuRoC "
+            "8 or more with nanoseconds first.\n  For any other layout, name the "
+            "columns in a header.",
+            width);
+    }
+    return true;
+}
+
+static bool read_stamped(table *source, trajectory_format format, trajectory *poses, failure *why)
+{
+    const bool euroc = format == TRAJECTORY_EUROC;
+    if (!table_bind(source, euroc ? EUROC_COLUMNS : TUM_COLUMNS, STAMPED_WIDTH, why) ||
+        !table_sort_by_time(source, TIME, why)) {
+        return false;
+    }
+
+    for (size_t row = 0; row < table_rows(source); row++) {
+        stamped_pose next;
+        if (!table_stamp(source, row, TIME, &next.stamp, why) ||
+            !table_pose(source, row, POSE, euroc ? QUATERNION_WXYZ : QUATERNION_XYZW, &next.pose,
+                        why)) {
+            return false;
+        }
+        LIST_APPEND(poses, next);
+    }
+    return true;
+}
+
+static bool read_kitti(table *source, trajectory *poses, failure *why)
+{
+    if (!table_bind(source, KITTI_COLUMNS, KITTI_WIDTH, why)) {
+        return false;
+    }
+
+    for (size_t row = 0; row < table_rows(source); row++) {
+        double m[KITTI_WIDTH];
+        for (size_t i = 0; i < KITTI_WIDTH; i++) {
+            if (!table_number(source, row, i, &m[i], why)) {
+                return false;
+            }
+        }
+
+        stamped_pose next = {.stamp = (nanoseconds)row * NANOSECONDS_PER_SECOND,
+                             .pose.translation = {m[3], m[7], m[11]}};
+        const pk_mat3 matrix = {{{m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}}};
+        if (!table_rotation(source, row, matrix, &next.pose.rotation, why)) {
+            return false;
+        }
+        LIST_APPEND(poses, next);
+    }
+    return true;
+}
+
+bool trajectory_read_as(const char *path, trajectory_format *format, trajectory *poses,
+                        failure *why)
+{
+    *poses = (trajectory){0};
+    table *source = table_open(path, why);
+    if (source == NULL) {
+        return false;
+    }
+
+    const bool read =
+        (table_rows(source) > 0 ||
+         FAIL(why, "%s: holds no poses; expected rows of TUM, KITTI or EuRoC numbers", path)) &&
+        (*format != TRAJECTORY_DETECT || detect(source, format, why)) &&
+        (*format == TRAJECTORY_KITTI ? read_kitti(source, poses, why)
+                                     : read_stamped(source, *format, poses, why));
+    table_close(source);
+
+    if (!read) {
+        free(poses->items);
+        *poses = (trajectory){0};
+    }
+    return read;
+}
+
+bool trajectory_read(const char *path, trajectory *poses, failure *why)
+{
+    trajectory_format format = TRAJECTORY_DETECT;
+    return trajectory_read_as(path, &format, poses, why);
+}
