@@ -1,4 +1,4 @@
-/** A scenario's JSON: reading it through option tables, and saying where it is wrong. */
+/** A scenario's JSON: changing it by dotted keys, and saying where it is wrong. */
 #pragma once
 
 #include "harness/scenario/option.h"
@@ -10,7 +10,8 @@
 typedef struct {
     char *path;
     cJSON *root;
-    LIST(void *) owned; /**< What the filled structs point into. */
+    LIST(cJSON *) changed; /**< The values that the command line set. */
+    LIST(void *) owned;    /**< What the filled structs point into. */
 } document;
 
 bool document_read(document *file, const char *path, failure *why);
@@ -18,13 +19,6 @@ void document_release(document *file);
 
 /** Takes memory to free with the document, and returns it. */
 void *document_keep(document *file, void *memory);
-
-/**
- * Fills `target` from the object by the table, and adds the defaults to the object.
- * `key` is the object's dotted key, for messages. Keys in the table `also` are left alone.
- */
-bool document_bind(document *file, cJSON *object, const char *key, const option *table,
-                   const option *also, void *target, failure *why);
 
 /** Sets a dotted key to JSON, or to text that is not JSON. Lists take an index or a name. */
 bool document_set(document *file, const char *key, const char *value, failure *why);
@@ -38,3 +32,6 @@ void document_complain(const document *file, const cJSON *value, failure *why, c
 
 /** The value at a dotted key, or else the nearest object on the way to it. */
 const cJSON *document_find(const document *file, const char *key);
+
+/** Whether the value is from the command line, and not from the file. */
+bool document_is_changed(const document *file, const cJSON *value);

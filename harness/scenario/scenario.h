@@ -19,7 +19,9 @@ typedef struct {
 typedef struct scenario {
     document document; /**< Owns the strings and the settings below. */
 
+    const char *schema; /**< For editors; may be null. */
     size_t version;
+    const char *task_name;
     const char *name;
     const char *description; /**< May be null. */
     size_t trials;
@@ -38,14 +40,12 @@ typedef struct scenario {
 
 /** A change from the command line, such as "trials=5". */
 typedef struct {
-    const char *flag; /**< For messages. */
-    const char *key;  /**< Null if `value` is "KEY=VALUE". */
+    const char *key;
     const char *value;
 } scenario_change;
 
-/** The keys at the top of every scenario, and those of every entry of "estimators". */
+/** The keys at the top of every scenario. */
 extern const option SCENARIO_OPTIONS[];
-extern const option ESTIMATOR_OPTIONS[];
 
 /** Loads a file, or a bundled scenario by name. Null on failure. */
 scenario *scenario_load(const char *path, const scenario_change *changes, size_t change_count,

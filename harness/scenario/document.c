@@ -1,0 +1,181 @@
+#include "harness/scenario/document.h"
+
+#include "formats/json.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool document_read(document *file, const char *path, failure *why)
+{
+    *file = (document){.path = copy_text(path), .root = json_read(path, why)};
+    if (file->root == NULL) {
+        return false;
+    }
+    return cJSON_IsObject(file->root) ||
+           FAIL_AT(file, file->root, why,
+                   "a scenario is an object, as in {\"version\": 1, \"task\": ...}");
+}
+
+void document_release(document *file)
+{
+    for (size_t i = 0; i < file->owned.count; i++) {
+        free(file->owned.items[i]);
+    }
+    free(file->owned.items);
+    free(file->changed.items);
+    cJSON_Delete(file->root);
+    free(file->path);
+}
+
+void *document_keep(document *file, void *memory)
+{
+    LIST_APPEND(&file->owned, memory);
+    return memory;
+}
+
+static bool holds(const cJSON *outer, const cJSON *value)
+{
+    bool found = outer == value;
+    for (const cJSON *child = outer->child; child != NULL && !found; child = child->next) {
+        found = holds(child, value);
+    }
+    return found;
+}
+
+bool document_is_changed(const document *file, const cJSON *value)
+{
+    for (size_t i = 0; i < file->changed.count; i++) {
+        if (holds(file->changed.items[i], value)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void document_complain(const document *file, const cJSON *value, failure *why, const char *format,
+                       ...)
+{
+    failure cause;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    va_end(arguments);
+
+    if (value != NULL && json_line(value) > 0) {
+        failure_set(why, "%s:%d: %s", file->path, json_line(value), cause.message);
+    } else if (document_is_changed(file, value)) {
+        failure_set(why, "%s, as changed on the command line: %s", file->path, cause.message);
+    } else {
+        failure_set(why, "%s: %s", file->path, cause.message);
+    }
+}
+
+/* An entry of a list goes by its index, its "name", or else its "method". */
+static cJSON *find_in_list(const cJSON *list, const char *word)
+{
+    char *end = NULL;
+    const long index = strtol(word, &end, 10);
+    if (end != word && *end == '\0') {
+        return index >= 0 && index < cJSON_GetArraySize(list) ? cJSON_GetArrayItem(list, (int)index)
+                                                              : NULL;
+    }
+
+    for (cJSON *entry = list->child; entry != NULL; entry = entry->next) {
+        const cJSON *name = cJSON_GetObjectItemCaseSensitive(entry, "name");
+        name = name != NULL ? name : cJSON_GetObjectItemCaseSensitive(entry, "method");
+        if (cJSON_IsString(name) && strcmp(name->valuestring, word) == 0) {
+            return entry;
+        }
+    }
+    return NULL;
+}
+
+static cJSON *find_child(const cJSON *parent, const char *word)
+{
+    return cJSON_IsArray(parent) ? find_in_list(parent, word)
+                                 : cJSON_GetObjectItemCaseSensitive(parent, word);
+}
+
+const cJSON *document_find(const document *file, const char *key)
+{
+    char *words = copy_text(key);
+    char *rest = words;
+    const cJSON *found = file->root;
+    while (rest != NULL) {
+        const cJSON *child = find_child(found, strsep(&rest, "."));
+        if (child == NULL) {
+            break;
+        }
+        found = child;
+    }
+    free(words);
+    return found;
+}
+
+/* Puts the value in place of `old`, or adds it to an object. */
+static void put(document *file, cJSON *parent, cJSON *old, const char *word, cJSON *value)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < file->changed.count; i++) {
+        if (old == NULL || !holds(old, file->changed.items[i])) {
+            file->changed.items[kept++] = file->changed.items[i];
+        }
+    }
+    file->changed.count = kept;
+    LIST_APPEND(&file->changed, value);
+
+    if (old == NULL) {
+        cJSON_AddItemToObject(parent, word, value);
+    } else if (cJSON_IsArray(parent)) {
+        cJSON_ReplaceItemViaPointer(parent, old, value);
+    } else {
+        cJSON_ReplaceItemInObjectCaseSensitive(parent, word, value);
+    }
+}
+
+static cJSON *parse_value(const char *text, const char *key, failure *why)
+{
+    cJSON *value = json_parse(text, key, why);
+    const bool meant_as_json = text[0] == '{' || text[0] == '[';
+    if (value != NULL || meant_as_json) {
+        return value;
+    }
+    why->message[0] = '\0';
+    return cJSON_CreateString(text);
+}
+
+static bool set_below(document *file, cJSON *parent, char *rest, const char *key, const char *text,
+                      failure *why)
+{
+    /* The keys of "expect" have dots of their own. */
+    const bool in_expect = parent == cJSON_GetObjectItemCaseSensitive(file->root, "expect");
+    char *word = in_expect ? strsep(&rest, "") : strsep(&rest, ".");
+
+    if (word[0] == '\0' || !(cJSON_IsObject(parent) || cJSON_IsArray(parent))) {
+        return FAIL(why, "--set %s: there is no such key", key);
+    }
+    cJSON *child = find_child(parent, word);
+    if (child == NULL && cJSON_IsArray(parent)) {
+        return FAIL(why, "--set %s: the list has no entry \"%s\"; give a name, or an index from 0",
+                    key, word);
+    }
+
+    if (rest == NULL || child == NULL) {
+        cJSON *value = rest == NULL ? parse_value(text, key, why) : cJSON_CreateObject();
+        if (value == NULL) {
+            return false;
+        }
+        put(file, parent, child, word, value);
+        child = value;
+    }
+    return rest == NULL || set_below(file, child, rest, key, text, why);
+}
+
+bool document_set(document *file, const char *key, const char *value, failure *why)
+{
+    char *words = copy_text(key);
+    const bool done = set_below(file, file->root, words, key, value, why);
+    free(words);
+    return done;
+}
