@@ -1,0 +1,14 @@
+find_package(OpenMP REQUIRED COMPONENTS C)
+
+posekeel_add_folder(harness EXCEPT main.c
+                    USES posekeel_math posekeel_support posekeel_sim posekeel_formats posekeel_viz
+                         posekeel_bench OpenMP::OpenMP_C)
+set_property(SOURCE scenario/bundled.c PROPERTY COMPILE_DEFINITIONS
+             POSEKEEL_SCENARIO_FOLDER="${PROJECT_SOURCE_DIR}/scenarios")
+set_property(SOURCE run/results_json.c PROPERTY COMPILE_DEFINITIONS POSEKEEL_BUILD_TYPE="$<CONFIG>"
+             POSEKEEL_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
+
+add_executable(posekeel_command main.c)
+target_link_libraries(posekeel_command PRIVATE posekeel_harness)
+set_target_properties(posekeel_command PROPERTIES OUTPUT_NAME posekeel
+                      RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

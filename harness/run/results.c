@@ -1,0 +1,127 @@
+#include "harness/run/results.h"
+
+#include "formats/csv.h"
+#include "formats/json.h"
+#include "harness/report/report.h"
+#include "harness/run/results_json.h"
+#include "support/output.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool holds_file(const char *folder, const char *name, struct stat *found)
+{
+    char *path = format_text("%s/%s", folder, name);
+    const bool exists = stat(path, found) == 0;
+    free(path);
+    return exists;
+}
+
+bool results_prepare_folder(const scenario *plan, const char *folder, failure *why)
+{
+    if (!make_folder(folder, why)) {
+        return false;
+    }
+    if (access(folder, W_OK | X_OK) != 0) {
+        return FAIL(why, "%s: cannot write here: %s; choose another folder with --out", folder,
+                    strerror(errno));
+    }
+
+    /* A scenario.json with no summary beside it is the user's own. */
+    struct stat found;
+    if (holds_file(folder, "scenario.json", &found) &&
+        !holds_file(folder, "summary.json", &found)) {
+        return FAIL(why,
+                    "%s: the results of %s would replace the scenario.json here; choose another "
+                    "folder with --out",
+                    folder, plan->name);
+    }
+    return true;
+}
+
+/* Takes over the value. */
+static bool write_json(cJSON *value, const char *folder, const char *name, failure *why)
+{
+    char *path = format_text("%s/%s", folder, name);
+    const bool written = json_write(value, path, why);
+    free(path);
+    cJSON_Delete(value);
+    return written;
+}
+
+static void print_trial_row(const summary *results, size_t index, size_t which, FILE *stream)
+{
+    const scenario *plan = results->plan;
+    fprintf(stream, "%zu,", index + 1);
+    csv_write_text(stream, plan->estimators.items[which].name);
+
+    const double *scores = summary_scores(results, index, which);
+    for (size_t i = 0; i < plan->task->metric_count; i++) {
+        fputc(',', stream);
+        if (!isnan(scores[i])) {
+            fprintf(stream, "%.17g", scores[i]);
+        }
+    }
+
+    const char *cause = summary_attempt(results, index, which)->failure;
+    fputc(',', stream);
+    csv_write_text(stream, cause == NULL ? "" : cause);
+    fprintf(stream, ",%d\n", RESULTS_VERSION);
+}
+
+static bool write_trials(const summary *results, const char *folder, failure *why)
+{
+    const scenario *plan = results->plan;
+    output_file file;
+    if (!output_open_in(&file, folder, "trials.csv", why)) {
+        return false;
+    }
+
+    fputs("trial,estimator", file.stream);
+    for (size_t i = 0; i < plan->task->metric_count; i++) {
+        fprintf(file.stream, ",%s", plan->task->metrics[i].name);
+    }
+    fputs(",failure,version\n", file.stream);
+
+    for (size_t index = 0; index < plan->trials; index++) {
+        for (size_t which = 0; which < plan->estimators.count; which++) {
+            print_trial_row(results, index, which, file.stream);
+        }
+    }
+    return output_close(&file, why);
+}
+
+static bool write_estimates(const trial *first, const char *folder, failure *why)
+{
+    bool written = true;
+    for (size_t which = 0; written && which < first->estimator_count; which++) {
+        char *own = format_text("%s/%s", folder, first->estimators[which].choice->name);
+        written = make_folder(own, why) && first->plan->task->write(first, which, own, why);
+        free(own);
+    }
+    return written;
+}
+
+static bool write_report(const summary *results, const trial *first, const char *folder,
+                         failure *why)
+{
+    output_file file;
+    if (!output_open_in(&file, folder, "report.html", why)) {
+        return false;
+    }
+    report_write(results, first, file.stream);
+    return output_close(&file, why);
+}
+
+bool results_write(const summary *results, const trial *first, run_timing timing,
+                   const char *folder, failure *why)
+{
+    return write_json(summary_json(results), folder, "summary.json", why) &&
+           write_json(filled_scenario_json(results->plan), folder, "scenario.json", why) &&
+           write_json(timing_json(results, timing), folder, "timing.json", why) &&
+           write_trials(results, folder, why) && write_estimates(first, folder, why) &&
+           write_report(results, first, folder, why);
+}

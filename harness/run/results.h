@@ -1,0 +1,20 @@
+/** The results folder of a run. */
+#pragma once
+
+#include "harness/run/summary.h"
+#include "harness/run/trial.h"
+
+enum {
+    RESULTS_VERSION = 1 /**< Of summary.json, timing.json and trials.csv. */
+};
+
+typedef struct {
+    size_t jobs;
+    double wall_s;
+} run_timing;
+
+/** Refuses a folder in which the results could not be written, or would replace the scenario. */
+bool results_prepare_folder(const scenario *plan, const char *folder, failure *why);
+
+bool results_write(const summary *results, const trial *first, run_timing timing,
+                   const char *folder, failure *why);

@@ -1,0 +1,145 @@
+#include "harness/run/results_json.h"
+
+#include "harness/run/runner.h"
+
+#include <posekeel/status.h>
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/utsname.h>
+
+static cJSON *metric_json(const metric_summary *figures)
+{
+    cJSON *object = cJSON_CreateObject();
+    for (size_t i = 0; i < STATISTIC_COUNT; i++) {
+        cJSON_AddNumberToObject(object, STATISTIC_NAMES[i], figures->values[i]);
+    }
+    cJSON_AddNumberToObject(object, "trials", (double)figures->count);
+
+    if (!isnan(figures->band_low)) {
+        const double band[] = {figures->band_low, figures->band_high};
+        cJSON_AddItemToObject(object, "band", cJSON_CreateDoubleArray(band, COUNT_OF(band)));
+    }
+    return object;
+}
+
+static void add_estimators(cJSON *root, const summary *results)
+{
+    const scenario *plan = results->plan;
+    cJSON *estimators = cJSON_AddObjectToObject(root, "estimators");
+    cJSON *failures = cJSON_AddObjectToObject(root, "failed_trials");
+
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        const char *name = plan->estimators.items[which].name;
+        cJSON_AddNumberToObject(failures, name, (double)summary_failed_trials(results, which));
+
+        cJSON *metrics = cJSON_AddObjectToObject(estimators, name);
+        for (size_t i = 0; i < plan->task->metric_count; i++) {
+            const metric_summary *figures = summary_metric(results, which, i);
+            if (figures->count > 0) {
+                cJSON_AddItemToObject(metrics, plan->task->metrics[i].name, metric_json(figures));
+            }
+        }
+    }
+}
+
+static void add_verdicts(cJSON *root, const summary *results)
+{
+    const scenario *plan = results->plan;
+    cJSON *all = cJSON_AddObjectToObject(root, "expect");
+
+    for (size_t i = 0; i < plan->expectations.count; i++) {
+        const expectation *wanted = &plan->expectations.items[i];
+        cJSON *entry = cJSON_AddObjectToObject(all, wanted->key);
+        cJSON_AddNumberToObject(entry, "min", wanted->min);
+        cJSON_AddNumberToObject(entry, "max", wanted->max);
+        cJSON_AddNumberToObject(entry, "value", results->verdicts[i].value);
+        cJSON_AddBoolToObject(entry, "met", results->verdicts[i].met);
+    }
+}
+
+cJSON *summary_json(const summary *results)
+{
+    const scenario *plan = results->plan;
+    cJSON *root = cJSON_CreateObject();
+    cJSON_AddNumberToObject(root, "version", RESULTS_VERSION);
+    cJSON_AddStringToObject(root, "scenario", plan->name);
+    cJSON_AddStringToObject(root, "task", plan->task->name);
+    cJSON_AddStringToObject(root, "source", plan->simulated ? "world" : "recording");
+    cJSON_AddNumberToObject(root, "seed", (double)plan->seed);
+    cJSON_AddNumberToObject(root, "trials", (double)plan->trials);
+    cJSON_AddBoolToObject(root, "passed", results->passed);
+    add_estimators(root, results);
+    add_verdicts(root, results);
+    return root;
+}
+
+static void add_processor(cJSON *machine)
+{
+    FILE *stream = fopen("/proc/cpuinfo", "r");
+    if (stream == NULL) {
+        return;
+    }
+
+    char line[256];
+    char name[128];
+    while (fgets(line, sizeof line, stream) != NULL) {
+        if (sscanf(line, "model name : %127[^\n]", name) == 1) {
+            cJSON_AddStringToObject(machine, "processor", name);
+            break;
+        }
+    }
+    fclose(stream);
+}
+
+static void add_machine_and_build(cJSON *root)
+{
+    cJSON *machine = cJSON_AddObjectToObject(root, "machine");
+    add_processor(machine);
+    cJSON_AddNumberToObject(machine, "cores", (double)available_cores());
+    struct utsname system;
+    if (uname(&system) == 0) {
+        cJSON_AddStringToObject(machine, "system", system.sysname);
+        cJSON_AddStringToObject(machine, "architecture", system.machine);
+    }
+
+    cJSON *build = cJSON_AddObjectToObject(root, "build");
+    cJSON_AddStringToObject(build, "posekeel", pk_version());
+    cJSON_AddStringToObject(build, "type", POSEKEEL_BUILD_TYPE);
+    cJSON_AddStringToObject(build, "compiler", POSEKEEL_COMPILER);
+}
+
+cJSON *timing_json(const summary *results, run_timing timing)
+{
+    const scenario *plan = results->plan;
+    cJSON *root = cJSON_CreateObject();
+    cJSON_AddNumberToObject(root, "version", RESULTS_VERSION);
+    cJSON_AddNumberToObject(root, "wall_s", timing.wall_s);
+    cJSON_AddNumberToObject(root, "jobs", (double)timing.jobs);
+
+    cJSON *estimators = cJSON_AddObjectToObject(root, "estimators");
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        double total_s = 0;
+        for (size_t i = 0; i < plan->trials; i++) {
+            total_s += summary_attempt(results, i, which)->seconds;
+        }
+        cJSON *entry = cJSON_AddObjectToObject(estimators, plan->estimators.items[which].name);
+        cJSON_AddNumberToObject(entry, "trial_mean_s", total_s / (double)plan->trials);
+    }
+
+    add_machine_and_build(root);
+    return root;
+}
+
+cJSON *filled_scenario_json(const scenario *plan)
+{
+    /* In the table's order, and without a schema path that would lead nowhere from the results. */
+    cJSON *root = cJSON_CreateObject();
+    for (const option *entry = SCENARIO_OPTIONS; entry->key != NULL; entry++) {
+        const cJSON *value = cJSON_GetObjectItemCaseSensitive(plan->document.root, entry->key);
+        if (value != NULL && strcmp(entry->key, "$schema") != 0) {
+            cJSON_AddItemToObject(root, entry->key, cJSON_Duplicate(value, true));
+        }
+    }
+    return root;
+}

@@ -1,0 +1,12 @@
+/** The JSON files of a results folder. The caller deletes each value. */
+#pragma once
+
+#include "harness/run/results.h"
+
+/** Nothing in it varies between identical runs. */
+cJSON *summary_json(const summary *results);
+
+cJSON *timing_json(const summary *results, run_timing timing);
+
+/** The scenario with every default filled in and every path absolute. */
+cJSON *filled_scenario_json(const scenario *plan);

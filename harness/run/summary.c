@@ -1,0 +1,184 @@
+#include "harness/run/summary.h"
+
+#include "harness/run/trial.h"
+#include "math/scalar.h"
+#include "math/statistics.h"
+
+#include <stdlib.h>
+
+static const double CONFIDENCE = 0.95;
+
+static size_t row_of(const summary *results, size_t trial_index, size_t which)
+{
+    return trial_index * results->plan->estimators.count + which;
+}
+
+summary *summary_create(const scenario *plan)
+{
+    const size_t rows = plan->trials * plan->estimators.count;
+    const size_t metric_count = plan->task->metric_count;
+
+    summary *results = allocate(1, sizeof *results);
+    results->plan = plan;
+    results->scores = allocate(rows * metric_count, sizeof *results->scores);
+    results->attempts = allocate(rows, sizeof *results->attempts);
+    results->metrics = allocate(plan->estimators.count * metric_count, sizeof *results->metrics);
+    results->verdicts = allocate(plan->expectations.count, sizeof *results->verdicts);
+    return results;
+}
+
+void summary_destroy(summary *results)
+{
+    for (size_t row = 0; row < row_of(results, results->plan->trials, 0); row++) {
+        free(results->attempts[row].failure);
+    }
+    free(results->scores);
+    free(results->attempts);
+    free(results->metrics);
+    free(results->verdicts);
+    free(results);
+}
+
+void summary_record(summary *results, const trial *finished)
+{
+    const task *solved = results->plan->task;
+
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        const trial_estimator *runner = &finished->estimators[which];
+        const size_t row = row_of(results, finished->index, which);
+        double *scores = &results->scores[row * solved->metric_count];
+        for (size_t i = 0; i < solved->metric_count; i++) {
+            scores[i] = NAN;
+        }
+
+        results->attempts[row].seconds = runner->seconds;
+        if (runner->failed) {
+            results->attempts[row].failure = copy_text(runner->why.message);
+        } else {
+            solved->score(finished, which, scores);
+        }
+    }
+}
+
+/* Sorts the values. */
+static metric_summary summarise(size_t count, double *values, size_t degrees_of_freedom)
+{
+    metric_summary result = {count, {NAN, NAN, NAN, NAN, NAN}, NAN, NAN};
+    if (count == 0) {
+        return result;
+    }
+    pk_sort(count, values);
+
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += values[i];
+    }
+    const double mean = sum / (double)count;
+    result.values[STATISTIC_MEAN] = mean;
+    result.values[STATISTIC_MEDIAN] = pk_sorted_quantile(count, values, 0.5);
+    result.values[STATISTIC_P95] = pk_sorted_quantile(count, values, 0.95);
+    result.values[STATISTIC_MAX] = values[count - 1];
+
+    if (count > 1) {
+        double squares = 0;
+        for (size_t i = 0; i < count; i++) {
+            squares += pk_square(values[i] - mean);
+        }
+        const double standard_error = sqrt(squares / (double)(count - 1) / (double)count);
+        result.values[STATISTIC_CI95] = pk_student_interval(CONFIDENCE, count - 1) * standard_error;
+    }
+
+    if (degrees_of_freedom > 0) {
+        const double freedom = (double)(count * degrees_of_freedom);
+        result.band_low = pk_chi_square_quantile((1 - CONFIDENCE) / 2, freedom) / freedom;
+        result.band_high = pk_chi_square_quantile((1 + CONFIDENCE) / 2, freedom) / freedom;
+    }
+    return result;
+}
+
+static void summarise_estimator(summary *results, size_t which)
+{
+    const scenario *plan = results->plan;
+    double *values = allocate(plan->trials, sizeof *values);
+
+    for (size_t i = 0; i < plan->task->metric_count; i++) {
+        size_t count = 0;
+        for (size_t trial_index = 0; trial_index < plan->trials; trial_index++) {
+            const double score = summary_scores(results, trial_index, which)[i];
+            if (!isnan(score)) {
+                values[count++] = score;
+            }
+        }
+        results->metrics[which * plan->task->metric_count + i] =
+            summarise(count, values, plan->task->metrics[i].degrees_of_freedom);
+    }
+    free(values);
+}
+
+static double figure_value(const summary *results, figure_address figure)
+{
+    return summary_metric(results, figure.estimator, figure.metric)->values[figure.statistic];
+}
+
+static verdict judge(const summary *results, const expectation *wanted)
+{
+    double value = figure_value(results, wanted->figure);
+    size_t failures = summary_failed_trials(results, wanted->figure.estimator);
+    if (wanted->is_ratio) {
+        value /= figure_value(results, wanted->divisor);
+        failures += summary_failed_trials(results, wanted->divisor.estimator);
+    }
+
+    const bool outside = isnan(value) || value < wanted->min || value > wanted->max;
+    return (verdict){value, !outside && failures == 0};
+}
+
+void summary_conclude(summary *results)
+{
+    const scenario *plan = results->plan;
+    results->passed = true;
+
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        summarise_estimator(results, which);
+        results->passed = results->passed && summary_failed_trials(results, which) == 0;
+    }
+    for (size_t i = 0; i < plan->expectations.count; i++) {
+        results->verdicts[i] = judge(results, &plan->expectations.items[i]);
+        results->passed = results->passed && results->verdicts[i].met;
+    }
+}
+
+const double *summary_scores(const summary *results, size_t trial_index, size_t which)
+{
+    const size_t row = row_of(results, trial_index, which);
+    return &results->scores[row * results->plan->task->metric_count];
+}
+
+const attempt *summary_attempt(const summary *results, size_t trial_index, size_t which)
+{
+    return &results->attempts[row_of(results, trial_index, which)];
+}
+
+const metric_summary *summary_metric(const summary *results, size_t which, size_t metric_index)
+{
+    return &results->metrics[which * results->plan->task->metric_count + metric_index];
+}
+
+size_t summary_failed_trials(const summary *results, size_t which)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < results->plan->trials; i++) {
+        count += summary_attempt(results, i, which)->failure != NULL;
+    }
+    return count;
+}
+
+bool summary_has_metric(const summary *results, size_t metric_index)
+{
+    for (size_t which = 0; which < results->plan->estimators.count; which++) {
+        if (summary_metric(results, which, metric_index)->count > 0) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,92 @@
+#include "harness/run/trial.h"
+
+#include "harness/run/clock.h"
+
+#include <stdlib.h>
+
+trial *trial_open(const scenario *plan, size_t index, failure *why)
+{
+    trial *running = allocate(1, sizeof *running);
+    running->plan = plan;
+    running->index = index;
+    running->source =
+        plan->source->open(plan->setup, pk_random_branch(pk_random_seeded(plan->seed), index));
+    running->latest.stamp = running->source.start;
+    running->estimators = allocate(plan->estimators.count, sizeof *running->estimators);
+
+    for (size_t i = 0; i < plan->estimators.count; i++) {
+        const estimator_choice *choice = &plan->estimators.items[i];
+        running->estimators[i].choice = choice;
+
+        if (!choice->method->create(choice->method, choice->settings, running->source.briefing,
+                                    &running->estimators[i].instance, why)) {
+            char *key = format_text("estimators.%zu", i);
+            document_complain(&plan->document, document_find(&plan->document, key), why,
+                              "estimator \"%s\": %s", choice->name, why->message);
+            free(key);
+            trial_close(running);
+            return NULL;
+        }
+        running->estimator_count++;
+    }
+    return running;
+}
+
+/* With no measurement, lets the estimator finish. */
+static void advance(trial_estimator *runner, const measurement *next)
+{
+    const method *used = runner->choice->method;
+    if (runner->failed || (next == NULL && used->finish == NULL)) {
+        return;
+    }
+
+    const double began = clock_seconds();
+    runner->failed = next != NULL ? !used->feed(runner->instance.state, next, &runner->why)
+                                  : !used->finish(runner->instance.state, &runner->why);
+    runner->seconds += clock_seconds() - began;
+}
+
+source_step trial_step(trial *running, failure *why)
+{
+    if (running->finished) {
+        return SOURCE_ENDED;
+    }
+
+    measurement next = {0};
+    const source_step step = running->plan->source->next(running->source.state, &next, why);
+    if (step == SOURCE_FAILED) {
+        return step;
+    }
+
+    running->finished = step == SOURCE_ENDED;
+    if (!running->finished) {
+        running->latest = next;
+    }
+    for (size_t i = 0; i < running->estimator_count; i++) {
+        advance(&running->estimators[i], running->finished ? NULL : &next);
+    }
+    return step;
+}
+
+bool trial_complete(trial *running, failure *why)
+{
+    source_step step = SOURCE_MEASURED;
+    while (step == SOURCE_MEASURED) {
+        step = trial_step(running, why);
+    }
+    return step == SOURCE_ENDED;
+}
+
+void trial_close(trial *running)
+{
+    if (running == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < running->estimator_count; i++) {
+        const trial_estimator *runner = &running->estimators[i];
+        runner->choice->method->destroy(runner->instance.state);
+    }
+    running->plan->source->close(running->source.state);
+    free(running->estimators);
+    free(running);
+}
