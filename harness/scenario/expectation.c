@@ -4,6 +4,7 @@
 #include "harness/scenario/scenario.h"
 #include "support/suggest.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,8 +12,9 @@
 const char *const STATISTIC_NAMES[] = {"mean", "median", "p95", "max", "ci95", NULL};
 
 const option EXPECTATION_OPTIONS[] = {
-    {"min", NUMBER(expectation, min, -1e300, 1e300), OPTIONAL, .help = "The least that passes."},
-    {"max", NUMBER(expectation, max, -1e300, 1e300), OPTIONAL, .help = "The most that passes."},
+    {"min", NUMBER(expectation, min, -DBL_MAX, DBL_MAX), OPTIONAL,
+     .help = "The least that passes."},
+    {"max", NUMBER(expectation, max, -DBL_MAX, DBL_MAX), OPTIONAL, .help = "The most that passes."},
     {0},
 };
 

@@ -2,6 +2,7 @@
 
 #include "support/memory.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -85,9 +86,13 @@ char *option_describe(const option *entry)
 {
     switch (entry->type) {
     case OPTION_NUMBER:
-        return format_text("a number from %g to %g", entry->min, entry->max);
+        return entry->max == DBL_MAX
+                   ? copy_text("a number")
+                   : format_text("a number from %g to %g", entry->min, entry->max);
     case OPTION_COUNT:
-        return format_text("a whole number from %.0f to %.0f", entry->min, entry->max);
+        return entry->min == entry->max
+                   ? format_text("%.0f", entry->min)
+                   : format_text("a whole number from %.0f to %.0f", entry->min, entry->max);
     case OPTION_FLAG:
         return copy_text("true or false");
     case OPTION_CHOICE:
