@@ -22,7 +22,7 @@ JSON
 behaviour "an unknown key gets its line and a suggestion"
 refused '"trails": 3' 'unknown key "trails"; did you mean "trials"?'
 refused '"sensors": {"sonar": {"range_sigma": 1}}' '"sensors.sonar.range_sigma"' '"range_sigma_m"?'
-refused '"estimators": [{"method": "sequential", "gait": true}]' 'did you mean "gate"?'
+refused '"estimators": [{"method": "sequential", "gated": true}]' 'did you mean "gate"?'
 refused '"estimators": [{"metod": "default"}]' 'did you mean "method"?'
 
 behaviour "a wrong type or a value out of range says what the key takes"
