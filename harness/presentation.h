@@ -1,5 +1,5 @@
 /**
- * How a task shows itself, in the live view and in the report. Estimator i has palette_series(i).
+ * How a task shows itself, in the live view and in the report. Shared parts are in harness/figures.
  *
  *     +--------------------------+------------+
  *     | scene                    | estimators |   The viewer lays out the window. What goes in

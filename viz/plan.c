@@ -117,6 +117,9 @@ void plan_end(const plan_view *view)
     const double left = right - step * view->pixels_per_metre;
     const double y = floor(area.y + area.height) - 9.5;
 
+    draw_box(view->list, (draw_rect){left - 4, y - 16, right - left + 8, 20},
+             colour_faded(palette_paper, 0.85), (draw_pen){0});
+
     const pk_vec2 bar[] = {{left, y - 4}, {left, y}, {right, y}, {right, y - 4}};
     draw_polyline(view->list, COUNT_OF(bar), bar, (draw_pen){palette_ink, 1.2, 0});
     draw_text(view->list, (pk_vec2){(left + right) / 2, y - 8},

@@ -70,8 +70,10 @@ tick_list choose_ticks(double low, double high, bool logarithmic, double interva
     intervals = pk_clamp(intervals, 2, MOST_TICKS - 1);
 
     // Less than a decade holds too few powers of ten to read an axis by.
-    if (logarithmic && low > 0 && high >= 10 * low) {
-        return logarithmic_ticks(low, high, intervals);
-    }
-    return linear_ticks(low, high, intervals);
+    tick_list (*const place)(double, double, double) =
+        logarithmic && low > 0 && high >= 10 * low ? logarithmic_ticks : linear_ticks;
+
+    // A lone tick gives no scale, so crowding is the lesser evil.
+    const tick_list ticks = place(low, high, intervals);
+    return ticks.count >= 2 ? ticks : place(low, high, 2 * intervals);
 }

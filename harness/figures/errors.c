@@ -1,5 +1,6 @@
 #include "harness/figures/errors.h"
 
+#include "harness/figures/ranks.h"
 #include "math/scalar.h"
 #include "math/statistics.h"
 #include "viz/plot.h"
@@ -18,14 +19,8 @@ static const double HEADROOM = 1.25;
 static const double DEEPEST_DIP = 0.2;
 
 enum {
-    HISTORY_POINTS = 200
+    HISTORY_POINTS = 120
 };
-
-draw_pen estimator_pen(size_t which, double width)
-{
-    static const double dashes[] = {0, 7, 0, 4, 10};
-    return (draw_pen){palette_series(which), width, dashes[which % COUNT_OF(dashes)]};
-}
 
 static double elapsed_s(const error_series *series, nanoseconds stamp)
 {
@@ -111,10 +106,11 @@ void draw_error_history(const error_series *series, history_subject subject, boo
 
     const plot_axis size_axis = {series->label, true, low, low > 0 ? high : 0};
     plot *chart = plot_create(time_axis(series), size_axis);
-    for (size_t which = 0; which < count; which++) {
+    for (size_t rank = count; rank-- > 0;) {
+        const size_t which = estimator_of_rank(series->run->plan, rank);
         const char *name = with_legend ? series->run->estimators[which].choice->name : NULL;
         plot_line(chart, name, curves[which].count, curves[which].time_s, curves[which].rms,
-                  estimator_pen(which, 1.4));
+                  estimator_pen(series->run->plan, which, 1.5));
     }
     plot_draw(chart, list, area);
 
@@ -157,8 +153,9 @@ void draw_error_envelope(const error_series *series, size_t which, draw_list *li
     const double reach = HEADROOM * fmax(size_quantile(count, high, SHARE_OF_ENVELOPE_SHOWN),
                                          size_quantile(count, errors, SHARE_OF_ERRORS_SHOWN));
     plot *chart = plot_create(time_axis(series), (plot_axis){series->label, false, -reach, reach});
-    plot_band(chart, NULL, count, time_s, low, high, colour_faded(palette_series(which), 0.2));
-    plot_line(chart, NULL, count, time_s, errors, (draw_pen){palette_series(which), 1, 0});
+    const colour ink = estimator_colour(series->run->plan, which);
+    plot_band(chart, NULL, count, time_s, low, high, colour_faded(ink, 0.2));
+    plot_line(chart, NULL, count, time_s, errors, (draw_pen){ink, 1, 0});
     plot_draw(chart, list, area);
     draw_share_inside(count, errors, high, list, area);
 

@@ -33,6 +33,3 @@ void draw_error_history(const error_series *series, history_subject subject, boo
 
 /** One estimator's error inside its 3-sigma envelope, and the share of the time that it is. */
 void draw_error_envelope(const error_series *series, size_t which, draw_list *list, draw_rect area);
-
-/** A pen in the estimator's colour. Its dashes tell it from the others in a grey print. */
-draw_pen estimator_pen(size_t which, double width);

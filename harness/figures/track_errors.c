@@ -1,5 +1,6 @@
 /** The errors of planar tracks, against time. */
 #include "harness/figures/errors.h"
+#include "harness/figures/ranks.h"
 #include "harness/figures/tracks.h"
 #include "math/pose.h"
 #include "math/scalar.h"
@@ -102,7 +103,8 @@ static void write_envelopes(const planar_tracks *tracks, size_t which, page *rep
 
     draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, NAME_HEIGHT + ENVELOPE_HEIGHT);
     const text_style style = {.colour = palette_ink, .size = 14, .bold = true};
-    draw_box(picture, (draw_rect){0, 4, 11, 11}, palette_series(which), (draw_pen){0});
+    draw_box(picture, (draw_rect){0, 4, 11, 11}, estimator_colour(tracks->run->plan, which),
+             (draw_pen){0});
     draw_text(picture, (pk_vec2){18, 10}, style, "%s", tracks->run->estimators[which].choice->name);
 
     draw_rect area = {0, NAME_HEIGHT, PAGE_THIRD_WIDTH, ENVELOPE_HEIGHT};

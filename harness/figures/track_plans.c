@@ -1,4 +1,5 @@
 /** Planar tracks, seen from above. */
+#include "harness/figures/ranks.h"
 #include "harness/figures/tracks.h"
 #include "math/pose.h"
 #include "math/scalar.h"
@@ -37,8 +38,8 @@ bool tracks_have_truth(const planar_tracks *tracks)
 const pk_pose2 *tracks_best_pose(const planar_tracks *tracks, size_t index)
 {
     const pk_pose2 *pose = pose_at(tracks, TRUTH, index);
-    for (size_t which = 0; pose == NULL && which < tracks->run->estimator_count; which++) {
-        pose = pose_at(tracks, which, index);
+    for (size_t rank = 0; pose == NULL && rank < tracks->run->estimator_count; rank++) {
+        pose = pose_at(tracks, estimator_of_rank(tracks->run->plan, rank), index);
     }
     return pose;
 }
@@ -63,15 +64,17 @@ plan_bounds tracks_close_up_bounds(const planar_tracks *tracks)
 {
     const size_t last = tracks->count - 1;
     const pk_pose2 *robot = tracks->count > 0 ? tracks_best_pose(tracks, last) : NULL;
-    const pk_pose2_estimate *first = robot != NULL ? tracks->estimate(tracks->run, 0, last) : NULL;
-    if (first == NULL) {
+    const size_t which = estimator_of_rank(tracks->run->plan, 0);
+    const pk_pose2_estimate *leader =
+        robot != NULL ? tracks->estimate(tracks->run, which, last) : NULL;
+    if (leader == NULL) {
         return tracks_bounds(tracks);
     }
 
     const pk_vec2 centre = pk_pose2_position(*robot);
-    const double sigma_m = sqrt(first->covariance.m[0][0] + first->covariance.m[1][1]);
+    const double sigma_m = sqrt(leader->covariance.m[0][0] + leader->covariance.m[1][1]);
     const double needed_m =
-        pk_vec2_distance(centre, pk_pose2_position(first->pose)) + ELLIPSE_SIGMAS * sigma_m;
+        pk_vec2_distance(centre, pk_pose2_position(leader->pose)) + ELLIPSE_SIGMAS * sigma_m;
 
     // The scale moves in powers of two, so that it mostly stands still.
     const double reach_m = exp2(ceil(log2(fmax(needed_m, SMALLEST_CLOSE_UP_M))));
@@ -101,7 +104,7 @@ static void draw_fading_trail(const planar_tracks *tracks, size_t which, const p
         fresh--;
     }
 
-    draw_trail(tracks, which, 0, fresh + 1, view, (draw_pen){colour_faded(ink, 0.25), 1, 0});
+    draw_trail(tracks, which, 0, fresh + 1, view, (draw_pen){colour_faded(ink, 0.35), 1, 0});
     draw_trail(tracks, which, fresh, tracks->count, view, (draw_pen){ink, 1.6, 0});
 }
 
@@ -120,14 +123,14 @@ void tracks_draw_live(const planar_tracks *tracks, const plan_view *view)
         return;
     }
     const size_t last = tracks->count - 1;
+    const scenario *plan = tracks->run->plan;
 
-    // The first estimator is drawn last, on top of the others.
     draw_fading_trail(tracks, TRUTH, view, palette_truth);
-    for (size_t which = tracks->run->estimator_count; which-- > 0;) {
-        draw_fading_trail(tracks, which, view, palette_series(which));
-    }
-    for (size_t which = tracks->run->estimator_count; which-- > 0;) {
-        draw_estimate(tracks->estimate(tracks->run, which, last), view, palette_series(which));
+    for (size_t rank = tracks->run->estimator_count; rank-- > 0;) {
+        const size_t which = estimator_of_rank(plan, rank);
+        draw_fading_trail(tracks, which, view, estimator_colour(plan, which));
+        draw_estimate(tracks->estimate(tracks->run, which, last), view,
+                      estimator_colour(plan, which));
     }
 
     const pk_pose2 *truth = pose_at(tracks, TRUTH, last);
@@ -159,9 +162,10 @@ static void draw_ends(const planar_tracks *tracks, size_t which, const plan_view
     }
 
     if (first != NULL) {
+        const colour ink = estimator_colour(tracks->run->plan, which);
         plan_marker(view, pk_pose2_position(first->pose), MARKER_DOT, 5.5, palette_paper);
-        plan_marker(view, pk_pose2_position(first->pose), MARKER_DOT, 4, palette_series(which));
-        draw_estimate(last, view, palette_series(which));
+        plan_marker(view, pk_pose2_position(first->pose), MARKER_DOT, 4, ink);
+        draw_estimate(last, view, ink);
     }
 }
 
@@ -181,8 +185,9 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
 
     draw_list *picture = draw_list_create(width, heading_height + height);
     const plan_view view = plan_fit(picture, (draw_rect){0, heading_height, width, height}, bounds);
+    const draw_pen pen = {estimator_colour(tracks->run->plan, which), 1.4, 0};
     const legend_entry key[] = {
-        {tracks->run->estimators[which].choice->name, LEGEND_LINE, {palette_series(which), 1.4, 0}},
+        {tracks->run->estimators[which].choice->name, LEGEND_LINE, pen},
         {"truth", LEGEND_LINE, {colour_faded(palette_truth, 0.22), 3.5, 0}},
     };
     legend_draw(picture, draw_list_bounds(picture), tracks_have_truth(tracks) ? 2 : 1, key);
@@ -190,7 +195,7 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
     plan_begin(&view);
     tracks->draw_ground(tracks->run, &view);
     draw_trail(tracks, TRUTH, 0, tracks->count, &view, key[1].pen);
-    draw_trail(tracks, which, 0, tracks->count, &view, key[0].pen);
+    draw_trail(tracks, which, 0, tracks->count, &view, pen);
     draw_ends(tracks, which, &view);
     plan_end(&view);
 

@@ -23,13 +23,13 @@ typedef struct {
 
 bool tracks_have_truth(const planar_tracks *tracks);
 
-/** Where the robot was: the truth, or else the first estimate there is, or else null. */
+/** Where the robot was: the truth, or else the highest-ranked estimate, or else null. */
 const pk_pose2 *tracks_best_pose(const planar_tracks *tracks, size_t index);
 
 /** The ground, and wherever the robot has been. */
 plan_bounds tracks_bounds(const planar_tracks *tracks);
 
-/** The robot, and the first estimator's uncertainty round it. */
+/** The robot, and the leading estimator's uncertainty round it. */
 plan_bounds tracks_close_up_bounds(const planar_tracks *tracks);
 
 /** Every track so far, ending in a robot and its 3-sigma ellipse. */

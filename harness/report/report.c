@@ -1,5 +1,6 @@
 #include "harness/report/report.h"
 
+#include "harness/figures/ranks.h"
 #include "harness/presentation.h"
 #include "harness/report/verdict.h"
 #include "viz/plot.h"
@@ -68,7 +69,7 @@ static void write_table(page *report, const summary *results)
     free(headings);
 
     for (size_t which = 0; which < plan->estimators.count; which++) {
-        page_series_cell(report, palette_series(which), plan->estimators.items[which].name);
+        page_series_cell(report, estimator_colour(plan, which), plan->estimators.items[which].name);
         for (size_t i = 0; i < plan->task->metric_count; i++) {
             if (summary_has_metric(results, i)) {
                 write_metric_cell(report, summary_metric(results, which, i));
@@ -113,13 +114,13 @@ static void write_spread(page *report, const summary *results, size_t metric_ind
             values[index] = summary_scores(results, index, which)[metric_index];
         }
         plot_spread(chart, plan->estimators.items[which].name, plan->trials, values,
-                    palette_series(which));
+                    estimator_colour(plan, which));
     }
     free(values);
 
     draw_list *picture = draw_list_create(PAGE_HALF_WIDTH, plot_rows_height(chart));
     plot_draw(chart, picture, draw_list_bounds(picture));
-    page_figure(report, picture, "%s", measure->help);
+    page_figure(report, picture, "%s", "");
 
     draw_list_destroy(picture);
     plot_destroy(chart);
@@ -131,7 +132,8 @@ static void write_spreads(page *report, const summary *results)
     const task *owner = results->plan->task;
 
     page_section(report, "Spread over the trials");
-    page_note(report, "A dot is a trial, and the black stroke is the median.");
+    page_note(report, "A dot is a trial, and the black stroke is the median. Where a line stands "
+                      "at 1, that is the honest value.");
     for (size_t i = 0; i < owner->metric_count; i++) {
         if (owner->metrics[i].kind != METRIC_DIAGNOSTIC && summary_has_metric(results, i)) {
             write_spread(report, results, i);
@@ -179,11 +181,11 @@ void report_write(const summary *results, const trial *first, FILE *stream)
         page_paragraph(report, "%s", plan->description);
     }
     write_table(report, results);
+
+    plan->task->presentation->write_figures(first, report);
     if (plan->trials > 1) {
         write_spreads(report, results);
     }
-
-    plan->task->presentation->write_figures(first, report);
     write_glossary(report, results);
     write_how_to_repeat(report);
     page_end(report);

@@ -109,8 +109,9 @@ static void write_estimator(page *report, const summary *results, size_t which)
         // The metric compares variances, so its root compares sizes.
         const honesty judged = judge_honesty(figure);
         page_verdict_item(report, judged.tone,
-                          "`%s`: %s It is %s: its errors are %.3g times the size that it claims.",
-                          name, accuracy, judged.word, sqrt(figure->values[STATISTIC_MEAN]));
+                          "`%s`: %s By its %s it is %s: errors are %.2f times the size it claims.",
+                          name, accuracy, consistency->label, judged.word,
+                          sqrt(figure->values[STATISTIC_MEAN]));
     }
     free(accuracy);
 }

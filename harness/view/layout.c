@@ -1,4 +1,5 @@
 /** The window's picture: a header, the scene with a panel beside it, and the error strip. */
+#include "harness/figures/ranks.h"
 #include "harness/presentation.h"
 #include "harness/view/viewer.h"
 
@@ -82,7 +83,8 @@ static double draw_estimators(const viewer *view, draw_list *list, draw_rect are
     for (size_t which = 0; which < running->estimator_count; which++) {
         const double top = area.y + (double)(which + 1) * LINE_HEIGHT;
         const trial_estimator *one = &running->estimators[which];
-        const legend_entry entry = {one->choice->name, LEGEND_LINE, {palette_series(which), 3, 0}};
+        const legend_entry entry = {
+            one->choice->name, LEGEND_LINE, {estimator_colour(running->plan, which), 3, 0}};
         char *status =
             one->failed ? copy_text("failed") : presentation_of(view)->describe(running, which);
         const text_style style = body_style(palette_muted, ALIGN_RIGHT);

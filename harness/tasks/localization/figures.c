@@ -1,11 +1,14 @@
 #include "harness/tasks/localization/figures.h"
 
+#include "harness/figures/ranks.h"
 #include "harness/tasks/localization/localization.h"
+#include "math/vector.h"
 
 #include <stdio.h>
 
-/** Landmarks get their numbers where each has about this much room, in square pixels. */
-static const double LEAST_ROOM_FOR_LABELS = 15000;
+/** A landmark shows its number if no other is this near, unless the map has very many. */
+static const double LABEL_ROOM_PIXELS = 22;
+static const size_t MOST_LABELS = 300;
 
 static nanoseconds stamp_at(const trial *run, size_t index)
 {
@@ -27,6 +30,18 @@ static const pk_pose2_estimate *estimate_at(const trial *run, size_t which, size
     return exists ? &estimates->track.items[index].estimate : NULL;
 }
 
+static bool has_room_for_label(const pk_map *map, size_t index, const plan_view *view)
+{
+    for (size_t other = 0; other < map->landmark_count; other++) {
+        const double gap_m =
+            pk_vec2_distance(map->landmarks[index].position, map->landmarks[other].position);
+        if (other != index && gap_m * view->pixels_per_metre < LABEL_ROOM_PIXELS) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static void draw_map(const trial *run, const plan_view *view)
 {
     const localization_truth *truth = run->source.truth;
@@ -35,11 +50,9 @@ static void draw_map(const trial *run, const plan_view *view)
         plan_segment(view, map->walls[i].from, map->walls[i].to, (draw_pen){palette_wall, 3, 0});
     }
 
-    const bool labelled =
-        view->area.width * view->area.height > LEAST_ROOM_FOR_LABELS * (double)map->landmark_count;
     for (size_t i = 0; i < map->landmark_count; i++) {
         plan_marker(view, map->landmarks[i].position, MARKER_DOT, 4, palette_wall);
-        if (labelled) {
+        if (map->landmark_count <= MOST_LABELS && has_room_for_label(map, i, view)) {
             char number[16];
             snprintf(number, sizeof number, "%d", map->landmarks[i].id);
             plan_label(view, map->landmarks[i].position, palette_muted, number);
@@ -89,7 +102,8 @@ static void write_calibration_row(const trial *finished, size_t which, page *rep
         {value->range_scale_per_rad2, sigma->range_scale_per_rad2},
     };
 
-    page_series_cell(report, palette_series(which), finished->estimators[which].choice->name);
+    page_series_cell(report, estimator_colour(finished->plan, which),
+                     finished->estimators[which].choice->name);
     for (size_t i = 0; i < COUNT_OF(cells); i++) {
         page_cell(report, TONE_PLAIN, "%.3f\n± %.3f", cells[i][0], cells[i][1]);
     }

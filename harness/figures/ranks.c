@@ -1,0 +1,43 @@
+#include "harness/figures/ranks.h"
+
+#include <string.h>
+
+static size_t leader_of(const scenario *plan)
+{
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        if (strcmp(plan->estimators.items[which].method->name, "default") == 0) {
+            return which;
+        }
+    }
+    return 0;
+}
+
+static size_t rank_of(const scenario *plan, size_t which)
+{
+    const size_t leader = leader_of(plan);
+    if (which == leader) {
+        return 0;
+    }
+    return which < leader ? which + 1 : which;
+}
+
+size_t estimator_of_rank(const scenario *plan, size_t rank)
+{
+    const size_t leader = leader_of(plan);
+    if (rank == 0) {
+        return leader;
+    }
+    return rank <= leader ? rank - 1 : rank;
+}
+
+colour estimator_colour(const scenario *plan, size_t which)
+{
+    return palette_series(rank_of(plan, which));
+}
+
+draw_pen estimator_pen(const scenario *plan, size_t which, double width)
+{
+    static const double dashes[] = {0, 7, 4};
+    const size_t rank = rank_of(plan, which);
+    return (draw_pen){palette_series(rank), width, dashes[rank % COUNT_OF(dashes)]};
+}

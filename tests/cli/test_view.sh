@@ -1,0 +1,109 @@
+#!/usr/bin/env bash
+# Screenshots with no display, and then the window on a display of the test's own.
+# shellcheck source=tests/cli/common.sh
+source "$(dirname "$0")/common.sh"
+unset DISPLAY WAYLAND_DISPLAY SDL_VIDEODRIVER XDG_RUNTIME_DIR
+room=$ROOT/scenarios/pioneer-room.json
+
+behaviour "every bundled scenario gives a PNG of 1280 x 800 with no display"
+for scenario in "$ROOT"/scenarios/*.json; do
+    expect_status 0 view "$scenario" --at 2 --screenshot picture.png
+    header=$(od -An -tx1 -N24 picture.png | tr -d ' \n')
+    [[ $header == 89504e47*0000050000000320 ]] || fail "$scenario: the file starts with $header"
+done
+
+behaviour "a picture repeats exactly, and each flag changes it"
+expect_status 0 view "$room" --at 5 --screenshot first.png
+expect_status 0 view "$room" --at 5 --screenshot again.png
+cmp -s first.png again.png || fail "two screenshots differ"
+for change in "--at 0" "--seed 987" "--trial 2" "--set sensors.sonar.enabled=false"; do
+    # shellcheck disable=SC2086 # A flag and its value.
+    expect_status 0 view "$room" --at 5 $change --screenshot changed.png
+    ! cmp -s first.png changed.png || fail "$change changes nothing"
+done
+
+behaviour "a moment past the end shows the end, and says so"
+expect_status 0 view "$room" --at 1e6 --screenshot end.png
+expect_stderr "its end is shown"
+
+behaviour "mistakes are named"
+expect_status 2 view "$room" --trial 0 --screenshot picture.png
+expect_stderr "--trial"
+expect_status 2 view "$room" --at soon --screenshot picture.png
+expect_stderr "--at"
+expect_status 2 view "$room" --at 0 --screenshot first.png/inside.png
+expect_stderr "first.png/inside.png"
+expect_status 2 view "$room"
+expect_stderr "--screenshot"
+
+if ! command -v Xvfb >/dev/null || ! command -v xdotool >/dev/null; then
+    echo "skipped: the window's test needs Xvfb and xdotool"
+    exit 77
+fi
+
+# eventually COMMAND...: the command succeeds within half a minute.
+eventually() {
+    local deadline=$((SECONDS + 30))
+    until "$@"; do
+        ((SECONDS < deadline)) || fail "never true: $*"
+        sleep 0.05
+    done
+}
+
+# Xvfb keeps its screen in this file.
+screen() {
+    cksum <Xvfb_screen0
+}
+
+shows() {
+    [[ $(screen) == "$1" ]]
+}
+
+# The picture is another than the given one, and has come to rest.
+settled_away_from() {
+    local now
+    now=$(screen)
+    sleep 0.3
+    [[ $now != "$1" ]] && shows "$now"
+}
+
+Xvfb -displayfd 3 -screen 0 1280x800x24 -fbdir . -nocursor -nolisten tcp 3>display 2>/dev/null &
+started=("$!")
+trap 'kill "${started[@]}" 2>/dev/null || true; wait; rm -rf "$SCRATCH"' EXIT
+eventually test -s display
+DISPLAY=:$(<display)
+export DISPLAY
+
+behaviour "the window opens, paused at the given moment"
+blank=$(screen)
+"$POSEKEEL" view "$room" --at 0 >stdout 2>stderr &
+viewer=$!
+started+=("$viewer")
+window=$(timeout 30 xdotool search --sync --onlyvisible --name Posekeel) || fail "no window"
+xdotool windowfocus --sync "$window" mousemove 400 300
+eventually settled_away_from "$blank"
+opening=$(screen)
+
+# undone_by KEY ACTION...: the xdotool action changes the picture, and the key restores it.
+undone_by() {
+    xdotool "${@:2}"
+    eventually settled_away_from "$opening"
+    xdotool key "$1"
+    eventually shows "$opening"
+}
+
+behaviour "keys and the mouse change the picture, and can be undone"
+undone_by Escape key h
+undone_by f key plus
+undone_by f key Left
+undone_by f click 4
+undone_by f mousedown 1 mousemove 450 330 mouseup 1
+undone_by bracketleft key bracketright
+undone_by r key n
+
+behaviour "Space plays and pauses"
+undone_by r key space sleep 0.5 key space
+
+behaviour "Q quits"
+xdotool key q
+wait "$viewer" || fail "the viewer ended with $?"

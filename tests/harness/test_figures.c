@@ -1,0 +1,130 @@
+#include "harness/figures/tracks.h"
+#include "harness/report/verdict.h"
+#include "helpers/check.h"
+#include "helpers/scratch.h"
+#include "math/scalar.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    INSTANTS = 10
+};
+
+static const scenario PLAN = {.simulated = true};
+static const estimator_choice CHOICE = {.name = "only"};
+static trial_estimator estimators[] = {{.choice = &CHOICE}};
+static const trial RUN = {
+    .plan = &PLAN,
+    .source = {.end = INSTANTS * NANOSECONDS_PER_SECOND},
+    .estimators = estimators,
+    .estimator_count = 1,
+};
+
+static nanoseconds each_second(const trial *run __attribute__((unused)), size_t index)
+{
+    return (nanoseconds)index * NANOSECONDS_PER_SECOND;
+}
+
+/** Unknown at first, then 2 m along x from the estimate, and at last 2 m along y. */
+static const pk_pose2 *moving_truth(const trial *run __attribute__((unused)), size_t index)
+{
+    static const pk_pose2 along_x = {2, 0, PK_PI / 2};
+    static const pk_pose2 along_y = {0, 2, PK_PI / 2};
+    if (index < 2) {
+        return NULL;
+    }
+    return index < 4 ? &along_x : &along_y;
+}
+
+/** It faces along y, with a sigma of 1 m ahead and of 0.1 m sideways. */
+static const pk_pose2_estimate *still_estimate(const trial *run __attribute__((unused)),
+                                               size_t which __attribute__((unused)),
+                                               size_t index __attribute__((unused)))
+{
+    static const pk_pose2_estimate estimate = {{0, 0, PK_PI / 2},
+                                               {{{1, 0, 0}, {0, 0.01, 0}, {0, 0, 0.01}}}};
+    return &estimate;
+}
+
+static void draw_nothing(const trial *run __attribute__((unused)),
+                         const plan_view *view __attribute__((unused)))
+{
+}
+
+static planar_tracks first_instants(size_t count)
+{
+    return (planar_tracks){&RUN,           count,        each_second,        moving_truth,
+                           still_estimate, draw_nothing, plan_bounds_empty()};
+}
+
+static const char *report_on(planar_tracks tracks)
+{
+    FILE *stream = fopen(scratch_path("report.html"), "w");
+    assert_non_null(stream);
+
+    page *report = page_begin(stream, "tracks", NULL);
+    tracks_write_plans(&tracks, report);
+    tracks_write_errors(&tracks, report);
+    page_end(report);
+
+    fclose(stream);
+    return scratch_read(scratch_path("report.html"));
+}
+
+TEST(envelopes_lie_along_the_map_and_count_only_instants_with_truth)
+{
+    // Two of the eight are 20 sigmas off in x; in y, none is more than 2 sigmas off.
+    const char *x_plot = strstr(report_on(first_instants(INSTANTS)), ">x (m)<");
+    assert_non_null(x_plot);
+    const char *y_plot = strstr(x_plot, ">y (m)<");
+    assert_non_null(y_plot);
+
+    assert_contains(x_plot, "75.0% inside");
+    assert_null(strstr(y_plot, "75.0% inside"));
+    assert_contains(y_plot, "100.0% inside");
+}
+
+TEST(without_truth_only_the_claimed_uncertainty_is_shown)
+{
+    for (size_t count = 0; count <= 2; count++) {
+        const char *html = report_on(first_instants(count));
+        assert_contains(html, "Claimed position");
+        assert_null(strstr(html, "% inside"));
+        assert_null(strstr(html, "nan"));
+    }
+}
+
+TEST(an_estimator_is_described_by_its_latest_error_and_sigma)
+{
+    const planar_tracks tracks = first_instants(INSTANTS);
+    char *words = tracks_describe(&tracks, 0);
+    assert_string_equal(words, "off 2.000, σ 1.005 m");
+    free(words);
+}
+
+static const char *judged(double mean, double band_low, double band_high)
+{
+    const metric_summary figure = {1, {[STATISTIC_MEAN] = mean}, band_low, band_high};
+    return judge_honesty(&figure).word;
+}
+
+TEST(honesty_needs_both_the_band_and_a_factor_of_two)
+{
+    assert_string_equal(judged(1.2, 0.79, 1.24), "honest");
+    assert_string_equal(judged(1.3, 0.79, 1.24), "overconfident");
+    assert_string_equal(judged(0.7, 0.79, 1.24), "too cautious");
+    assert_string_equal(judged(2.5, 0.07, 3.12), "overconfident");
+    assert_string_equal(judged(0.4, NAN, NAN), "too cautious");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(envelopes_lie_along_the_map_and_count_only_instants_with_truth),
+        cmocka_unit_test(without_truth_only_the_claimed_uncertainty_is_shown),
+        cmocka_unit_test(an_estimator_is_described_by_its_latest_error_and_sigma),
+        cmocka_unit_test(honesty_needs_both_the_band_and_a_factor_of_two),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
