@@ -95,16 +95,20 @@ void plan_begin(const plan_view *view)
     const pk_vec2 start = plan_to_pixel(view, pk_vec2_scale(first, step));
 
     draw_clip(view->list, area);
-    for (int i = 1; (i - 1) * spacing < area.width; i++) {
-        const double x = floor(start.x + i * spacing) + 0.5;
-        draw_line(view->list, (pk_vec2){x, area.y}, (pk_vec2){x, area.y + area.height}, pen);
-        draw_text(view->list, (pk_vec2){x + 3, area.y + 9}, style, "%g", (first.x + i) * step);
-    }
     for (int i = 1; (i - 1) * spacing < area.height; i++) {
         const double y = floor(start.y + i * spacing) + 0.5;
         draw_line(view->list, (pk_vec2){area.x, y}, (pk_vec2){area.x + area.width, y}, pen);
-        if (y > area.y + 3 * style.size) {
+        if (y > area.y + 3 * style.size && y < area.y + area.height) {
             draw_text(view->list, (pk_vec2){area.x + 4, y - 7}, style, "%g", (first.y - i) * step);
+        }
+    }
+
+    // These come second, so that no line across can hide a minus sign.
+    for (int i = 1; (i - 1) * spacing < area.width; i++) {
+        const double x = floor(start.x + i * spacing) + 0.5;
+        draw_line(view->list, (pk_vec2){x, area.y}, (pk_vec2){x, area.y + area.height}, pen);
+        if (x < area.x + area.width - 3 * style.size) {
+            draw_text(view->list, (pk_vec2){x + 3, area.y + 9}, style, "%g", (first.x + i) * step);
         }
     }
 }

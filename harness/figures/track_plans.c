@@ -110,11 +110,16 @@ static void draw_fading_trail(const planar_tracks *tracks, size_t which, const p
 
 static void draw_estimate(const pk_pose2_estimate *estimate, const plan_view *view, colour ink)
 {
-    if (estimate != NULL) {
-        plan_ellipse(view, pk_pose2_position(estimate->pose), pk_pose2_parent_covariance(estimate),
-                     ELLIPSE_SIGMAS, colour_faded(ink, 0.07), (draw_pen){ink, 1.2, 0});
-        plan_robot(view, estimate->pose, 17, ink, (draw_pen){palette_paper, 0.8, 0});
+    if (estimate == NULL) {
+        return;
     }
+
+    // An ellipse larger than the picture would tint all of it.
+    const double sigma_m = sqrt(estimate->covariance.m[0][0] + estimate->covariance.m[1][1]);
+    const bool fits = ELLIPSE_SIGMAS * sigma_m * view->pixels_per_metre < view->area.width;
+    plan_ellipse(view, pk_pose2_position(estimate->pose), pk_pose2_parent_covariance(estimate),
+                 ELLIPSE_SIGMAS, colour_faded(ink, fits ? 0.07 : 0), (draw_pen){ink, 1.2, 0});
+    plan_robot(view, estimate->pose, 17, ink, (draw_pen){palette_paper, 0.8, 0});
 }
 
 void tracks_draw_live(const planar_tracks *tracks, const plan_view *view)

@@ -76,12 +76,26 @@ static void write_table(page *report, const summary *results)
             }
         }
     }
+}
 
-    page_note(report,
-              "%sA band is where chi-square theory puts an honest estimator 95%% of the time, with "
-              "each trial as one sample. ✓ is inside it and within a factor of two of 1; ✗ is "
-              "overconfident; ! is too cautious.",
-              plan->trials > 1 ? "Means over the trials, ± their 95% interval. " : "");
+static void explain_table(page *report, const summary *results)
+{
+    const task *owner = results->plan->task;
+    bool has_band = false;
+    for (size_t i = 0; i < owner->metric_count; i++) {
+        has_band |= owner->metrics[i].degrees_of_freedom > 0 && summary_has_metric(results, i);
+    }
+
+    if (results->plan->trials > 1) {
+        page_note(report, "Means over the trials, ± their 95%% interval.");
+    }
+    if (has_band) {
+        page_note(
+            report,
+            "A band is where chi-square theory puts an honest estimator 95%% of the time, with "
+            "each trial as one sample. ✓ is inside it and within a factor of two of 1; ✗ is "
+            "overconfident; ! is too cautious.");
+    }
 }
 
 static bool spans_decades(const summary *results, size_t metric_index)
@@ -181,6 +195,7 @@ void report_write(const summary *results, const trial *first, FILE *stream)
         page_paragraph(report, "%s", plan->description);
     }
     write_table(report, results);
+    explain_table(report, results);
 
     plan->task->presentation->write_figures(first, report);
     if (plan->trials > 1) {

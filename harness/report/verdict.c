@@ -85,33 +85,45 @@ static const metric *first_measured(const summary *results, size_t which, metric
     return NULL;
 }
 
-static char *describe_accuracy(const summary *results, size_t which)
+/** Without the truth, a consistency metric can expose an estimator but cannot vouch for it. */
+static void write_unmeasured(page *report, const char *name, const metric *consistency,
+                             const metric_summary *figure)
 {
-    const metric_summary *figure = NULL;
-    const metric *error = first_measured(results, which, METRIC_ERROR, &figure);
-    if (error == NULL) {
-        return copy_text("Its error was not measured.");
+    if (consistency == NULL) {
+        page_verdict_item(report, TONE_PLAIN, "`%s`: Its error was not measured.", name);
+        return;
     }
-    return format_text("%s %.3g %s.", error->label, figure->values[STATISTIC_MEAN],
-                       option_unit(error->name));
+
+    const bool exposed = judge_honesty(figure).tone == TONE_BAD;
+    page_verdict_item(report, exposed ? TONE_BAD : TONE_PLAIN,
+                      "`%s`: Its error was not measured. Its %s of %.3g %s.", name,
+                      consistency->label, figure->values[STATISTIC_MEAN],
+                      exposed ? "shows that it is overconfident"
+                              : "does not show overconfidence, but only truth could rule it out");
 }
 
 static void write_estimator(page *report, const summary *results, size_t which)
 {
     const char *name = results->plan->estimators.items[which].name;
-    char *accuracy = describe_accuracy(results, which);
+    const metric_summary *size = NULL;
+    const metric_summary *ratio = NULL;
+    const metric *error = first_measured(results, which, METRIC_ERROR, &size);
+    const metric *consistency = first_measured(results, which, METRIC_CONSISTENCY, &ratio);
+    if (error == NULL) {
+        write_unmeasured(report, name, consistency, ratio);
+        return;
+    }
 
-    const metric_summary *figure = NULL;
-    const metric *consistency = first_measured(results, which, METRIC_CONSISTENCY, &figure);
+    char *accuracy = format_text("`%s`: %s %.3g %s.", name, error->label,
+                                 size->values[STATISTIC_MEAN], option_unit(error->name));
     if (consistency == NULL) {
-        page_verdict_item(report, TONE_PLAIN, "`%s`: %s", name, accuracy);
+        page_verdict_item(report, TONE_PLAIN, "%s", accuracy);
     } else {
         // The metric compares variances, so its root compares sizes.
-        const honesty judged = judge_honesty(figure);
-        page_verdict_item(report, judged.tone,
-                          "`%s`: %s By its %s it is %s: errors are %.2f times the size it claims.",
-                          name, accuracy, consistency->label, judged.word,
-                          sqrt(figure->values[STATISTIC_MEAN]));
+        const honesty judged = judge_honesty(ratio);
+        page_verdict_item(
+            report, judged.tone, "%s By its %s it is %s: errors are %.2f times the size it claims.",
+            accuracy, consistency->label, judged.word, sqrt(ratio->values[STATISTIC_MEAN]));
     }
     free(accuracy);
 }
