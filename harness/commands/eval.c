@@ -1,0 +1,235 @@
+/* posekeel eval: the error of one trajectory file against another. */
+#include "harness/eval/eval.h"
+#include "formats/json.h"
+#include "harness/commands/command.h"
+
+#include <stdlib.h>
+
+static const double DEFAULT_MAX_DIFFERENCE_S = 0.01;
+static const double LONGEST_TIME_S = 2e9; /* Covers the offset of a clock that starts in 1970. */
+static const size_t LONGEST_STEP = 1000000000;
+
+/* Both in the order of alignment_kind. */
+static const char *const ALIGNMENT_WORDS[] = {"none", "se3", "sim3", "yaw", NULL};
+static const char *const ALIGNMENT_TITLES[] = {"none", "SE(3)", "Sim(3)", "yaw and position"};
+
+typedef struct {
+    const char *path;
+    trajectory_format format;
+    trajectory poses;
+} trajectory_file;
+
+typedef struct {
+    int kind;
+    double max_difference_s;
+    double offset_s;
+    size_t step;
+
+    trajectory_file truth, estimate;
+    pose_pairs pairs;
+    alignment applied;
+    pose_errors absolute, relative;
+} evaluation;
+
+static bool read_file(trajectory_file *file, const char *path, failure *why)
+{
+    file->path = path;
+    return trajectory_read_as(path, &file->format, &file->poses, why);
+}
+
+static bool read_input(const arguments *given, evaluation *job, failure *why)
+{
+    return argument_choice(given, "--align", ALIGNMENT_WORDS, &job->kind, why) &&
+           argument_number(given, "--max-diff", 0, LONGEST_TIME_S, &job->max_difference_s, why) &&
+           argument_number(given, "--offset", -LONGEST_TIME_S, LONGEST_TIME_S, &job->offset_s,
+                           why) &&
+           argument_count(given, "--delta", 1, LONGEST_STEP, &job->step, why) &&
+           read_file(&job->truth, given->operands.items[0], why) &&
+           read_file(&job->estimate, given->operands.items[1], why);
+}
+
+static bool has_stamps(const evaluation *job)
+{
+    return job->truth.format != TRAJECTORY_KITTI && job->estimate.format != TRAJECTORY_KITTI;
+}
+
+static bool pair_by_row(evaluation *job, failure *why)
+{
+    const trajectory *truth = &job->truth.poses;
+    const trajectory *estimate = &job->estimate.poses;
+    if (truth->count != estimate->count) {
+        return FAIL(why,
+                    "%s has %zu poses and %s has %zu.\n  KITTI files have no stamps, so poses pair "
+                    "up row by row: give both files the same number of rows.",
+                    job->truth.path, truth->count, job->estimate.path, estimate->count);
+    }
+    for (size_t i = 0; i < truth->count; i++) {
+        LIST_APPEND(&job->pairs, (pose_pair){truth->items[i].stamp, truth->items[i].pose,
+                                             estimate->items[i].pose});
+    }
+    return true;
+}
+
+static bool pair_by_time(evaluation *job, failure *why)
+{
+    const trajectory *truth = &job->truth.poses;
+    const trajectory *estimate = &job->estimate.poses;
+    const nanoseconds offset = from_seconds(job->offset_s);
+    job->pairs = eval_associate(truth, estimate, offset, from_seconds(job->max_difference_s));
+    if (job->pairs.count == 0) {
+        eval_explain_no_pairs(truth, estimate, offset, why);
+        return FAIL(why,
+                    "no pose of %s matched one of %s within %g s:\n  %s.\n  --offset shifts the "
+                    "estimate's stamps, and --max-diff widens the match.",
+                    job->estimate.path, job->truth.path, job->max_difference_s, why->message);
+    }
+
+    const size_t possible = truth->count < estimate->count ? truth->count : estimate->count;
+    if (2 * job->pairs.count < possible) {
+        warn_user("only %zu of %zu poses matched; see --max-diff and --offset", job->pairs.count,
+                  possible);
+    }
+    return true;
+}
+
+static exit_status evaluate(evaluation *job, failure *why)
+{
+    if (!has_stamps(job) && !pair_by_row(job, why)) {
+        return STATUS_BAD_INPUT;
+    }
+    if (has_stamps(job) && !pair_by_time(job, why)) {
+        return STATUS_UNDETERMINED;
+    }
+    if (!eval_align(&job->pairs, (alignment_kind)job->kind, &job->applied, why)) {
+        failure_set(why, "%s: %s.\n  Give longer trajectories, or choose another --align.",
+                    job->estimate.path, why->message);
+        return STATUS_UNDETERMINED;
+    }
+    if (job->applied.used_orientations) {
+        warn_user("the path is straight or stays in one place, so its positions leave a rotation "
+                  "free; that one was fitted to the orientations");
+    }
+
+    job->absolute = eval_absolute_errors(&job->pairs);
+    job->relative = eval_relative_errors(&job->pairs, job->step);
+    if (job->relative.count == 0) {
+        warn_user("no RPE: it takes %zu matched poses", job->step + 1);
+    }
+    return STATUS_DONE;
+}
+
+static void add_statistics(cJSON *parent, const char *key, error_statistics errors)
+{
+    cJSON *object = cJSON_AddObjectToObject(parent, key);
+    cJSON_AddNumberToObject(object, "rmse", errors.rmse);
+    cJSON_AddNumberToObject(object, "mean", errors.mean);
+    cJSON_AddNumberToObject(object, "median", errors.median);
+    cJSON_AddNumberToObject(object, "std", errors.std);
+    cJSON_AddNumberToObject(object, "min", errors.min);
+    cJSON_AddNumberToObject(object, "max", errors.max);
+    cJSON_AddNumberToObject(object, "sse", errors.sse);
+}
+
+static void add_alignment(cJSON *parent, const evaluation *job)
+{
+    const pk_vec3 t = job->applied.T_truth_estimate.translation;
+    const pk_quat q = job->applied.T_truth_estimate.rotation;
+    cJSON *object = cJSON_AddObjectToObject(parent, "alignment");
+    cJSON_AddStringToObject(object, "kind", ALIGNMENT_WORDS[job->kind]);
+    cJSON_AddItemToObject(object, "translation_m",
+                          cJSON_CreateDoubleArray((double[]){t.x, t.y, t.z}, 3));
+    cJSON_AddItemToObject(object, "quaternion_xyzw",
+                          cJSON_CreateDoubleArray((double[]){q.x, q.y, q.z, q.w}, 4));
+    cJSON_AddNumberToObject(object, "scale", job->applied.scale);
+    cJSON_AddBoolToObject(object, "used_orientations", job->applied.used_orientations);
+}
+
+static void print_json(const evaluation *job)
+{
+    cJSON *root = cJSON_CreateObject();
+    cJSON_AddNumberToObject(root, "version", 1);
+    cJSON_AddNumberToObject(root, "truth_poses", (double)job->truth.poses.count);
+    cJSON_AddNumberToObject(root, "estimate_poses", (double)job->estimate.poses.count);
+    cJSON_AddNumberToObject(root, "pairs", (double)job->pairs.count);
+    add_alignment(root, job);
+    add_statistics(root, "ape_m", job->absolute.translation_m);
+    add_statistics(root, "ape_deg", job->absolute.rotation_deg);
+    add_statistics(root, "rpe_m", job->relative.translation_m);
+    add_statistics(root, "rpe_deg", job->relative.rotation_deg);
+    json_print(root, stdout);
+    cJSON_Delete(root);
+}
+
+static void print_row(const char *title, error_statistics errors)
+{
+    printf("%-9s %11.6f %11.6f %11.6f %11.6f %11.6f %11.6f\n", title, errors.rmse, errors.mean,
+           errors.median, errors.std, errors.min, errors.max);
+}
+
+static void print_file(const char *title, const trajectory_file *file)
+{
+    printf("%-10s %s, %zu poses\n", title, file->path, file->poses.count);
+}
+
+static void print_table(const evaluation *job)
+{
+    print_file("Truth", &job->truth);
+    print_file("Estimate", &job->estimate);
+    if (has_stamps(job)) {
+        printf("Matched    %zu pairs within %g s\n", job->pairs.count, job->max_difference_s);
+    } else {
+        printf("Matched    %zu pairs, row by row\n", job->pairs.count);
+    }
+    printf("Alignment  %s", ALIGNMENT_TITLES[job->kind]);
+    if (job->kind == ALIGN_SIM3) {
+        printf(", scale %.6f", job->applied.scale);
+    }
+
+    printf("\n\n%-9s %11s %11s %11s %11s %11s %11s\n", "", "rmse", "mean", "median", "std", "min",
+           "max");
+    print_row("APE, m", job->absolute.translation_m);
+    print_row("APE, deg", job->absolute.rotation_deg);
+    if (job->relative.count > 0) {
+        print_row("RPE, m", job->relative.translation_m);
+        print_row("RPE, deg", job->relative.rotation_deg);
+    }
+}
+
+static exit_status run(const arguments *given, failure *why)
+{
+    evaluation job = {.kind = ALIGN_SE3, .max_difference_s = DEFAULT_MAX_DIFFERENCE_S, .step = 1};
+    const exit_status status =
+        read_input(given, &job, why) ? evaluate(&job, why) : STATUS_BAD_INPUT;
+    if (status == STATUS_DONE && argument_given(given, "--json")) {
+        print_json(&job);
+    } else if (status == STATUS_DONE) {
+        print_table(&job);
+    }
+
+    free(job.truth.poses.items);
+    free(job.estimate.poses.items);
+    free(job.pairs.items);
+    return status;
+}
+
+static const flag FLAGS[] = {
+    {"--align", "KIND", "none, se3 (the default), sim3 (with scale) or yaw (a turn about z only)"},
+    {"--max-diff", "SECONDS", "Match stamps that are this close (default 0.01)"},
+    {"--offset", "SECONDS", "Add this to the estimate's stamps"},
+    {"--delta", "N", "Take the RPE over steps of N matched poses (default 1)"},
+    {"--json", NULL, "Print the result as JSON"},
+    {0},
+};
+
+const command EVAL_COMMAND = {
+    .name = "eval",
+    .operands = "TRUTH ESTIMATE",
+    .min_operands = 2,
+    .max_operands = 2,
+    .summary = "Measure a trajectory's absolute (APE) and relative (RPE) pose error",
+    .details =
+        "Each file is TUM, KITTI or EuRoC, or a table whose header names time, x, y, z, qx, qy,\n"
+        "qz and qw. The format is detected.",
+    .flags = FLAGS,
+    .run = run,
+};

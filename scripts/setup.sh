@@ -1,0 +1,96 @@
+# shellcheck shell=bash
+# Set-up shared by the scripts. Sourcing this file moves to the top of the repository.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# Debian 12 packages, one a line.
+BUILD_PACKAGES=(
+    gcc
+    g++
+    libc6-dev
+    cmake
+    ninja-build
+    pkg-config
+    fonts-dejavu-core
+    jq
+    libbenchmark-dev
+    libcjson-dev
+    libcmocka-dev
+    libpng-dev
+    libsdl2-dev
+    libsdl2-ttf-dev
+    zlib1g-dev
+)
+# shellcheck disable=SC2034 # Used by the scripts that source this file.
+LINT_PACKAGES=(
+    clang-format
+    clang-tidy
+    libomp-dev
+    shellcheck
+)
+# shellcheck disable=SC2034
+PEER_PACKAGES=(
+    libeigen3-dev
+    libopencv-video-dev
+    liborocos-bfl-dev
+)
+
+say() {
+    echo "==> $*" >&2
+}
+
+die() {
+    printf '%s\n' "$@" >&2
+    exit 2
+}
+
+is_installed() {
+    [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) =~ ^installed ]]
+}
+
+# install_packages PACKAGE...: installs those that are missing. Without apt, lists them all.
+install_packages() {
+    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+        say "This system has no apt, so nothing is installed. It needs its own equivalents of:"
+        printf '      %s\n' "$@" >&2
+        return
+    fi
+
+    local package missing=()
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+
+    local by_hand="Run this as root, then try again: apt-get install ${missing[*]}"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300
+        -o Acquire::Retries=3 -o Dpkg::Use-Pty=0)
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || die "Packages are missing, and there is no sudo." "$by_hand"
+        apt=(sudo "${apt[@]}")
+    fi
+
+    say "Installing with apt: ${missing[*]}"
+    "${apt[@]}" update || say "Some package lists could not be updated; trying with those at hand."
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null ||
+        die "apt could not install the packages." "$by_hand"
+}
+
+processors() {
+    getconf _NPROCESSORS_ONLN
+}
+
+# configure PRESET [OPTION...]: prints CMake's output only if it fails.
+configure() {
+    local output
+    output=$(cmake --preset "$@" 2>&1) ||
+        die "$output" "CMake failed. Install what it names; if the build folder is stale, delete it."
+}
+
+# build [TARGET]: installs what is missing, and builds in build/.
+build() {
+    install_packages "${BUILD_PACKAGES[@]}"
+    say "Building in $PWD/build"
+    configure release
+    cmake --build --preset release --target "${1:-all}" >&2
+}
