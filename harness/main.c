@@ -15,9 +15,7 @@ extern const command LIST_COMMAND;
 static const command *const COMMANDS[] = {
     &RUN_COMMAND,
     &VIEW_COMMAND,
-
-    // &EVAL_COMMAND,
-
+    &EVAL_COMMAND,
     // &BENCH_COMMAND,
     &LIST_COMMAND,
 };
