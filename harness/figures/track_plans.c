@@ -122,6 +122,15 @@ static void draw_estimate(const pk_pose2_estimate *estimate, const plan_view *vi
     plan_robot(view, estimate->pose, 17, ink, (draw_pen){palette_paper, 0.8, 0});
 }
 
+/** An outline at the latest instant, large enough to hold an estimate that agrees with it. */
+static void draw_true_robot(const planar_tracks *tracks, const plan_view *view)
+{
+    const pk_pose2 *truth = tracks->count > 0 ? pose_at(tracks, TRUTH, tracks->count - 1) : NULL;
+    if (truth != NULL) {
+        plan_robot(view, *truth, 25, (colour){0}, (draw_pen){palette_truth, 1.2, 0});
+    }
+}
+
 void tracks_draw_live(const planar_tracks *tracks, const plan_view *view)
 {
     if (tracks->count == 0) {
@@ -137,11 +146,7 @@ void tracks_draw_live(const planar_tracks *tracks, const plan_view *view)
         draw_estimate(tracks->estimate(tracks->run, which, last), view,
                       estimator_colour(plan, which));
     }
-
-    const pk_pose2 *truth = pose_at(tracks, TRUTH, last);
-    if (truth != NULL) {
-        plan_robot(view, *truth, 25, (colour){0}, (draw_pen){palette_truth, 1.5, 0});
-    }
+    draw_true_robot(tracks, view);
 }
 
 size_t tracks_list_legend(const planar_tracks *tracks, legend_entry *entries)
@@ -202,6 +207,7 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
     draw_trail(tracks, TRUTH, 0, tracks->count, &view, key[1].pen);
     draw_trail(tracks, which, 0, tracks->count, &view, pen);
     draw_ends(tracks, which, &view);
+    draw_true_robot(tracks, &view);
     plan_end(&view);
 
     page_figure(report, picture, "%s", tracks->run->estimators[which].failed ? "It failed." : "");
@@ -219,8 +225,9 @@ void tracks_write_plans(const planar_tracks *tracks, page *report)
     page_section(report, "Trajectories");
     page_note(report,
               "%s, seen from above in metres. A track starts at its dot, and ends in an arrowhead "
-              "with its 3σ ellipse.",
-              tracks->run->plan->simulated ? "The first simulated trial" : "The real recording");
+              "with its 3σ ellipse.%s",
+              tracks->run->plan->simulated ? "The first simulated trial" : "The real recording",
+              tracks_have_truth(tracks) ? " A black outline is where the robot truly ended." : "");
     for (size_t which = 0; which < count; which++) {
         write_plan(tracks, which, width, report);
     }

@@ -5,6 +5,11 @@ source "$(dirname "$0")/common.sh"
 unset DISPLAY WAYLAND_DISPLAY SDL_VIDEODRIVER XDG_RUNTIME_DIR
 room=$ROOT/scenarios/pioneer-room.json
 
+# SDL starts D-Bus: keep it away from the desktop's, and excuse the block that it never frees.
+export DBUS_SESSION_BUS_ADDRESS=disabled: DBUS_SYSTEM_BUS_ADDRESS=disabled:
+echo "leak:libdbus-1" >leaks
+export LSAN_OPTIONS=suppressions=$SCRATCH/leaks
+
 behaviour "every bundled scenario gives a PNG of 1280 x 800 with no display"
 for scenario in "$ROOT"/scenarios/*.json; do
     expect_status 0 view "$scenario" --at 2 --screenshot picture.png
