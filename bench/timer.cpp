@@ -49,7 +49,7 @@ void configure(double seconds)
         "--benchmark_filter=all",
         "--benchmark_enable_random_interleaving=true",
         "--benchmark_repetitions=" + std::to_string(TIMER_REPETITIONS),
-        "--benchmark_min_time=" + std::to_string(seconds / TIMER_REPETITIONS),
+        "--benchmark_min_time=" + std::to_string(seconds / static_cast<double>(TIMER_REPETITIONS)),
     };
 
     std::vector<char *> arguments = {program};

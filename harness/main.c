@@ -16,7 +16,7 @@ static const command *const COMMANDS[] = {
     &RUN_COMMAND,
     &VIEW_COMMAND,
     &EVAL_COMMAND,
-    // &BENCH_COMMAND,
+    &BENCH_COMMAND,
     &LIST_COMMAND,
 };
 

@@ -9,7 +9,7 @@
 #include <stddef.h>
 
 /** The number of doubles in the workspace of a correction. */
-#define PK_KALMAN_WORKSPACE(states, rows) ((rows) * (3 * (states) + (rows) + 1))
+#define PK_KALMAN_WORKSPACE(states, rows) ((rows) * (3 * (size_t)(states) + (rows) + 1))
 
 typedef struct {
     size_t states;

@@ -92,7 +92,7 @@ static void add_processor(cJSON *machine)
     fclose(stream);
 }
 
-static void add_machine_and_build(cJSON *root)
+void add_machine_and_build(cJSON *root)
 {
     cJSON *machine = cJSON_AddObjectToObject(root, "machine");
     add_processor(machine);

@@ -10,3 +10,6 @@ cJSON *timing_json(const summary *results, run_timing timing);
 
 /** The scenario with every default filled in and every path absolute. */
 cJSON *filled_scenario_json(const scenario *plan);
+
+/** Adds the objects "machine" and "build", as timing.json has them. */
+void add_machine_and_build(cJSON *root);

@@ -1,0 +1,107 @@
+#include "bench/report.h"
+#include "bench/suite.h"
+#include "harness/commands/command.h"
+#include "harness/run/results_json.h"
+#include "math/cpu.h"
+#include "support/output.h"
+
+#include <stdlib.h>
+
+static const double SECONDS_EACH = 1;
+
+static const flag FLAGS[] = {
+    {"--filter", "REGEX", "Time only the benchmarks whose names match"},
+    {"--out", "DIR", "Write the results here, not to results/bench"},
+    {0},
+};
+
+static const char *fact(const cJSON *root, const char *section, const char *key)
+{
+    const char *text =
+        cJSON_GetStringValue(cJSON_GetObjectItem(cJSON_GetObjectItem(root, section), key));
+    return text != NULL ? text : "unknown";
+}
+
+static char *describe_machine(void)
+{
+    cJSON *root = cJSON_CreateObject();
+    add_machine_and_build(root);
+    char *text =
+        format_text("Processor: %s (%s, %s vectors). Posekeel %s, %s build, %s.",
+                    fact(root, "machine", "processor"), fact(root, "machine", "architecture"),
+                    pk_vectors_name(pk_vectors_best()), fact(root, "build", "posekeel"),
+                    fact(root, "build", "type"), fact(root, "build", "compiler"));
+    cJSON_Delete(root);
+    return text;
+}
+
+static bool time_suite(bench_suite *suite, const char *folder, failure *why)
+{
+    output_file file;
+    if (!make_folder(folder, why) || !output_open_in(&file, folder, "bench.json", why)) {
+        return false;
+    }
+
+    size_t count = 0;
+    for (size_t i = 0; i < suite->count; i++) {
+        count += suite->items[i].cases.count;
+    }
+    fprintf(stderr, "Timing %zu benchmark%s, for about %g s each.\n", count, count == 1 ? "" : "s",
+            SECONDS_EACH);
+
+    bench_time(suite, SECONDS_EACH, file.stream);
+    return output_close(&file, why);
+}
+
+static bool present(const bench_suite *suite, const char *folder, failure *why)
+{
+    output_file file;
+    if (!output_open_in(&file, folder, "report.html", why)) {
+        return false;
+    }
+
+    char *machine = describe_machine();
+    printf("%s\n\n", machine);
+    bench_print(suite, stdout);
+    bench_write_report(suite, machine, file.stream);
+    free(machine);
+
+    if (!output_close(&file, why)) {
+        return false;
+    }
+    printf("Report: %s/report.html\n", folder);
+    return true;
+}
+
+static exit_status measure(bench_suite *suite, const char *folder, failure *why)
+{
+    if (!bench_agrees(suite, why)) {
+        return STATUS_NOT_MET;
+    }
+    return time_suite(suite, folder, why) && present(suite, folder, why) ? STATUS_DONE
+                                                                         : STATUS_BAD_INPUT;
+}
+
+static exit_status run_bench(const arguments *given, failure *why)
+{
+    const char *filter = argument_text(given, "--filter");
+    const char *out = argument_text(given, "--out");
+
+    bench_suite suite;
+    exit_status status = STATUS_BAD_INPUT;
+    if (bench_prepare(bench_kernels, filter != NULL ? filter : ".", &suite, why)) {
+        status = measure(&suite, out != NULL ? out : "results/bench", why);
+    }
+    bench_free(&suite);
+    return status;
+}
+
+const command BENCH_COMMAND = {
+    .name = "bench",
+    .operands = "",
+    .summary = "Time the library's kernels, beside other libraries if the build has them",
+    .details = "Benchmarks are named kernel/implementation[/size]. Every answer is checked before\n"
+               "any timing. Writes Google Benchmark's bench.json and a report.html.",
+    .flags = FLAGS,
+    .run = run_bench,
+};
