@@ -55,6 +55,10 @@ static void keep_comment(table *source, char *line, char separator, size_t numbe
         *quote = ' ';
     }
 
+    /* The names may follow a label, as in "# format: time x y". */
+    char *colon = strrchr(comment, ':');
+    comment = colon != NULL && colon[1] == ' ' ? colon + 1 : comment;
+
     char own_separator = separator;
     if (separator == ' ' || strchr(comment, separator) == NULL) {
         own_separator = strchr(comment, ',') != NULL ? ',' : ' ';

@@ -25,9 +25,9 @@ typedef enum {
 
 typedef struct {
     const char *names; /**< Without units, the usual one first: "x|tx|position_x". */
+    const char *unit;  /**< Where the header gives none: "mm". Null for SI. */
     column_kind kind;
-    const char *unit; /**< Where the header gives none: "mm". Null for SI. */
-    bool optional;    /**< Optional columns come last. */
+    bool optional; /**< Optional columns come last. */
 } table_column;
 
 #define TABLE_TIME_NAMES "time|t|timestamp|stamp|secs|seconds"

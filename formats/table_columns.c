@@ -166,9 +166,12 @@ static bool place_columns(table *source, const table_column *columns, size_t cou
 
         if (place == source->width && !column->optional) {
             char *names = list_names(columns, count);
-            failure_set(why, "%s:%zu: no column \"%.*s\"; the file needs %s", source->path,
+            failure_set(why, "%s:%zu: no column \"%.*s\"; the file needs %s%s", source->path,
                         by_order ? source->rows.items[0].line : source->header.line,
-                        COLUMN_NAME(column), names);
+                        COLUMN_NAME(column), names,
+                        source->header_is_comment && !by_order
+                            ? ". If this comment is not a header, remove it"
+                            : "");
             free(names);
             return false;
         }
@@ -187,7 +190,9 @@ static bool find_unit(const table *source, bound_column *bound, failure *why)
     const table_column *column = bound->column;
     const char *heading = row_cell(source, source->header, bound->place);
     key unit;
-    heading_names(heading, column, &unit);
+    if (!heading_names(heading, column, &unit) && unit_to_si(column->kind, unit) == 0) {
+        unit = (key){""}; /* An aside in a comment. */
+    }
     if (unit.text[0] == '\0' && column->unit != NULL) {
         unit = make_key(column->unit, "");
     }

@@ -58,6 +58,9 @@ bool table_numbers(const table *source, size_t row, size_t column, size_t count,
         found++;
     }
 
+    if (found == 0) {
+        return refuse(source, row, column, "but needs a number; fill it in or remove the row", why);
+    }
     if (found != count) {
         char *cause = format_text("which holds %zu numbers instead of %zu", found, count);
         refuse(source, row, column, cause, why);

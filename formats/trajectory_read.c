@@ -59,6 +59,8 @@ static bool detect(const table *source, trajectory_format *format, failure *why)
         *format = TRAJECTORY_EUROC;
     } else if (width == STAMPED_WIDTH || width == KITTI_WIDTH) {
         *format = width == KITTI_WIDTH ? TRAJECTORY_KITTI : TRAJECTORY_TUM;
+    } else if (time_place < width) {
+        *format = TRAJECTORY_TUM; /* Binding names the column that the header lacks. */
     } else {
         return TABLE_FAIL(
             source, 0, why,

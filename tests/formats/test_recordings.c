@@ -22,6 +22,8 @@ TEST(every_trajectory_format_gives_the_same_pose)
         "1403636579763555584,1,2,3,0.8,0,0,0.6,0,0,0\n",
         "#timestamp,p_RS_R_x,p_RS_R_y,p_RS_R_z,q_RS_w [],q_RS_x,q_RS_y,q_RS_z\n7,1,2,3,.8,0,0,.6\n",
         "QW,QX,QY,QZ,Z,Y,X,Time\n0.8,0,0,0.6,3,2,1,7\n",
+        "# poses (monocular) of a run in the lab today\n7 1 2 3 0 0 0.6 0.8\n",
+        "# format: time x y z qw qx qy qz\n7 1 2 3 0.8 0 0 0.6\n",
         "# time x y z qw qx qy qz\n7 1 2 3 0.8 0 0 0.6\n",
     };
     for (size_t i = 0; i < COUNT_OF(FILES); i++) {
@@ -42,6 +44,7 @@ TEST(doubtful_trajectories_are_refused)
     assert_refused("1 0 0 0 0 0 0 1\n2 0 0 0 0 0 0 0\n", ":2: the quaternion's length is 0");
     assert_refused("1 0 0 0 0 1 0 0 0 0 -1 0\n", ":1: the matrix is not a rotation");
     assert_refused("1403636579763555584 0 0 0 0 0 0 1\n", "nanoseconds");
+    assert_refused("t,x,y,z,qx,qy,qz\n1,0,0,0,0,0,0\n", "no column \"qw\"");
     assert_refused("1 0 0 0\n", "4 columns");
 }
 

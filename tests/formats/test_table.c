@@ -39,8 +39,7 @@ TEST(every_way_of_saving_gives_the_same_values)
         "1;0;0\n2,5;-1,25;0\n",
         "1,0 0,0 0,0\n2,5 -1,25 0,0\n",
         "\"1\",\"0\",\"0\"\n\"2,5\",\"-1,25\",\"0\"\n",
-        "\xef\xbb\xbfTime,X,Angle\n1,0,0\n2.5,\xe2\x88\x92"
-        "1.25,0\n",
+        "\xef\xbb\xbfTime,X,Angle\n1,0,0\n2.5,\u22121.25,0\n",
         "Run 3, on Monday,,,\n,,,\ntime,x,angle,,\n1,0,0,,\n\n,,,,\n2.5,-1.25,0,,\n",
         "sep=;\nangle;note;East;t\n0;\"a; \"\"b\"\"\";0;1\n0;;-1,25;2,5\n",
         "# made by a robot\n# angle x time\n0 0 1 # start\n# pause\n0 -1.25 2.5\n",
