@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034 # The scripts that source this file use its lists.
 # Set-up shared by the scripts. Sourcing this file moves to the top of the repository.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
@@ -12,7 +12,6 @@ BUILD_PACKAGES=(
     ninja-build
     pkg-config
     fonts-dejavu-core
-    jq
     libbenchmark-dev
     libcjson-dev
     libcmocka-dev
@@ -21,14 +20,19 @@ BUILD_PACKAGES=(
     libsdl2-ttf-dev
     zlib1g-dev
 )
-# shellcheck disable=SC2034 # Used by the scripts that source this file.
+TEST_PACKAGES=(
+    jq
+    python3-jsonschema
+    xdotool
+    xvfb
+)
 LINT_PACKAGES=(
     clang-format
     clang-tidy
+    jq
     libomp-dev
     shellcheck
 )
-# shellcheck disable=SC2034
 PEER_PACKAGES=(
     libeigen3-dev
     libopencv-video-dev
@@ -87,10 +91,9 @@ configure() {
         die "$output" "CMake failed. Install what it names; if the build folder is stale, delete it."
 }
 
-# build [TARGET]: installs what is missing, and builds in build/.
+# build TARGET: configures and builds in build/.
 build() {
-    install_packages "${BUILD_PACKAGES[@]}"
     say "Building in $PWD/build"
     configure release
-    cmake --build --preset release --target "${1:-all}" >&2
+    cmake --build --preset release --target "$1" >&2
 }
