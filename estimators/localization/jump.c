@@ -13,6 +13,10 @@ static const double JUMP_RAD_PER_M = 0.5;
  * 5 m, and for the others 1 in 20 over 10 m and a full turn. */
 static const double OUTLIER_DENSITY[2] = {0.5 / 5, 0.05 / (10 * 2 * PK_PI)};
 
+/* Lines from furniture for each good one, over the depth that they spread across: 1 in 5 over 1 m.
+ */
+static const double FURNITURE_PER_M = 0.2;
+
 /* Odds of 160 000 to 1, which make a false alarm about that rare. */
 static const double ENOUGH_LOG_ODDS = 12;
 
@@ -26,6 +30,17 @@ static pk_mat3 jump_covariance(double sigma_m)
 {
     return pk_mat3_diagonal(pk_square(sigma_m), pk_square(sigma_m),
                             pk_square(sigma_m * JUMP_RAD_PER_M));
+}
+
+/* The density of lines that come from furniture, which stands before a wall and parallel to it. */
+static double furniture_density(const pk_residual *residual, pk_spread from_belief)
+{
+    if (residual->innovation[0] > 0) {
+        return 0;
+    }
+    const double variance = from_belief.second + residual->variance[1];
+    return FURNITURE_PER_M * exp(-pk_square(residual->innovation[1]) / (2 * variance)) /
+           sqrt(2 * PK_PI * variance);
 }
 
 /* The density of a residual that is either good or an outlier, after a jump of this size. */
@@ -53,9 +68,11 @@ void pk_jump_add_evidence(pk_jump_evidence *evidence, const pk_observation *obse
         evidence->last_landmark = observation->landmark.id;
     }
 
-    const double steady = mixed_density(residual, from_belief, 0);
+    const double furniture =
+        observation->kind == PK_OBSERVATION_LINE ? furniture_density(residual, from_belief) : 0;
+    const double steady = mixed_density(residual, from_belief, 0) + furniture;
     for (size_t i = 0; i < PK_JUMP_SIZES; i++) {
-        const double jumped = mixed_density(residual, from_belief, JUMP_SIGMA_M[i]);
+        const double jumped = mixed_density(residual, from_belief, JUMP_SIGMA_M[i]) + furniture;
         const double log_odds = fmin(log(jumped / steady), MOST_LOG_ODDS_EACH);
         evidence->log_odds[i] += repeat && log_odds > 0 ? REPEAT_SHARE * log_odds : log_odds;
     }

@@ -8,6 +8,10 @@
 /* Nearer than this, a point has no direction. */
 static const double LEAST_RANGE_M = 1e-6;
 
+/* A cone's edge is not sharp, and a ping that meets a wall at a slant may glance off and read a
+ * little long. Both are taken as this error in the ping's direction: half of a usual half cone. */
+static const double SLANT_SIGMA_RAD = 0.1;
+
 bool pk_landmark_residual(pk_pose2 T_map_robot, pk_vec2 landmark,
                           const pk_landmark_observation *observation, pk_residual *residual)
 {
@@ -70,7 +74,8 @@ typedef struct {
     double range;
     pk_vec2 point;
     pk_vec2 gradient; /* Of the range, by the position of the apex. */
-    bool on_edge;     /* The point then slides along the wall as the cone turns. */
+    double slant_m;
+    bool on_edge; /* The point then slides along the wall as the cone turns. */
 } echo;
 
 static cone place_cone(pk_pose2 T_map_robot, const pk_sonar_observation *sonar)
@@ -119,6 +124,8 @@ static bool find_echo(const cone *beam, pk_wall wall, echo *found)
     }
 
     found->point = pk_vec2_add(beam->apex, offset);
+    found->slant_m = found->range * fabs(pk_vec2_dot(along, offset)) /
+                     fmax(fabs(pk_vec2_cross(along, offset)), pk_square(LEAST_RANGE_M));
     found->on_edge = share != foot && share > 0 && share < 1;
     const pk_vec2 normal = found->on_edge ? unit_normal(wall) : offset;
     found->gradient = pk_vec2_scale(normal, -found->range / pk_vec2_dot(normal, offset));
@@ -140,6 +147,7 @@ static pk_residual echo_residual(pk_pose2 T_map_robot, const cone *beam, const e
                       pk_vec2_cross(forward, found->gradient),
                       pk_vec2_cross(lever, found->gradient)}},
         .variance = {pk_square(sonar->range_sigma_m), 1},
+        .slant_m = found->slant_m,
     };
 }
 
@@ -166,6 +174,11 @@ bool pk_sonar_residual(pk_pose2 T_map_robot, pk_wall wall, const pk_sonar_observ
                        pk_residual *residual)
 {
     return nearest_echo(T_map_robot, &wall, 1, observation, residual);
+}
+
+void pk_residual_doubt_slant(pk_residual *residual)
+{
+    residual->variance[0] += pk_square(SLANT_SIGMA_RAD * residual->slant_m);
 }
 
 /* a' P b */

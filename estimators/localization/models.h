@@ -12,6 +12,7 @@ typedef struct {
     double innovation[2];  /**< Measured less predicted, with angles wrapped. */
     double jacobian[2][3]; /**< Of the prediction at pose * exp(error), by the error. */
     double variance[2];    /**< Of the two readings, which are independent. */
+    double slant_m;        /**< A sonar's range times the tangent of its angle of incidence. */
 } pk_residual;
 
 /** Finite, with no wall of zero length and no landmark number used twice. */
@@ -34,6 +35,9 @@ pk_residual pk_line_residual(pk_pose2 T_map_robot, pk_wall wall,
 /** Against the wall's nearest point inside the cone; false if it has none there. */
 bool pk_sonar_residual(pk_pose2 T_map_robot, pk_wall wall, const pk_sonar_observation *observation,
                        pk_residual *residual);
+
+/** Adds to a sonar's variance the doubt that is due to an echo from a wall met at a slant. */
+void pk_residual_doubt_slant(pk_residual *residual);
 
 /** A symmetric 2 x 2 covariance of the two readings. */
 typedef struct {

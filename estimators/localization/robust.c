@@ -30,6 +30,8 @@ bool pk_calibrated_residual(const pk_map *map, const pk_localizer_state *state,
         return false;
     }
 
+    pk_residual_doubt_slant(residual);
+
     // The range's scale goes by the measured bearing, which is good even when the pose is not.
     if (observation->kind == PK_OBSERVATION_LANDMARK) {
         const double distance = residual->predicted[0];

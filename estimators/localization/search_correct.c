@@ -38,6 +38,8 @@ static pk_ekf3_measurement linearise(const pk_hypothesis *hypothesis, const pk_m
         return measurement;
     }
 
+    pk_residual_doubt_slant(&residual);
+
     for (int row = 0; row < 2; row++) {
         measurement.innovation[row] = residual.innovation[row];
         measurement.noise[row][row] = residual.variance[row];
