@@ -13,11 +13,7 @@ extern const command BENCH_COMMAND;
 extern const command LIST_COMMAND;
 
 static const command *const COMMANDS[] = {
-    &RUN_COMMAND,
-    &VIEW_COMMAND,
-    &EVAL_COMMAND,
-    &BENCH_COMMAND,
-    &LIST_COMMAND,
+    &RUN_COMMAND, &VIEW_COMMAND, &EVAL_COMMAND, &BENCH_COMMAND, &LIST_COMMAND,
 };
 
 static void print_help(FILE *stream)

@@ -27,8 +27,9 @@ char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), 
 /** Appends an item, which must not refer to the list. Earlier items may move. */
 #define LIST_APPEND(list, ...)                                                                     \
     do {                                                                                           \
-        (list)->items = grow_array((list)->items, &(list)->capacity, (list)->count + 1,            \
-                                   sizeof *(list)->items);                                         \
+        const size_t item_size_ = sizeof *(list)->items; /* NOLINT(bugprone-sizeof-expression) */  \
+        (list)->items =                                                                            \
+            grow_array((list)->items, &(list)->capacity, (list)->count + 1, item_size_);           \
         (list)->items[(list)->count] = (__VA_ARGS__);                                              \
         (list)->count++;                                                                           \
     } while (0)

@@ -108,7 +108,10 @@ static void add_shape(draw_list *list, shape item, size_t count, const pk_vec2 *
 
 void draw_line(draw_list *list, pk_vec2 from, pk_vec2 to, draw_pen pen)
 {
-    draw_polyline(list, 2, (pk_vec2[]){from, to}, pen);
+    const pk_vec2 ends[] = {from, to};
+    if (count_leading_finite(2, ends) == 2) {
+        add_shape(list, (shape){.kind = SHAPE_POLYLINE, .pen = pen}, 2, ends);
+    }
 }
 
 void draw_polyline(draw_list *list, size_t count, const pk_vec2 *points, draw_pen pen)

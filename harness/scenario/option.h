@@ -30,9 +30,9 @@ typedef struct {
 typedef struct option {
     const char *key;
     option_type type;
+    bool optional;
     size_t offset;
     const char *fallback; /**< The default, as JSON. With none, the key is required or optional. */
-    bool optional;
     double min, max;
     const char *const *words;     /**< The choices, or the names of a row's columns; then null. */
     const struct option *members; /**< Of a group. */
