@@ -22,9 +22,10 @@ enum {
 
 /*
  * A new hypothesis is linearised far from where it will end, so at first observations are trusted
- * little. The slack shrinks at each instant, and later observations outweigh the early errors.
+ * little. The slack shrinks at each instant, and later observations outweigh the early errors. It
+ * is less than the depth of furniture, whose echoes would otherwise pass for the wall's.
  */
-static const pk_slack FIRST_SLACK = {.distance_m = 0.5, .angle_rad = 0.15};
+static const pk_slack FIRST_SLACK = {.distance_m = 0.12, .angle_rad = 0.15};
 static const double SLACK_KEPT = 0.65;
 
 /* Log weights fade at each instant, so that luck in the start cannot decide between twin places. */
@@ -32,7 +33,7 @@ static const double EVIDENCE_KEPT = 0.95;
 
 /* A lone hypothesis is believed above the first fit. Below the second, the search starts afresh. */
 static const double GOOD_FIT = 0.65;
-static const double POOR_FIT = 0.5;
+static const double POOR_FIT = 0.4;
 
 /* The largest sigmas from which a single filter can be trusted to carry on. */
 static const double FOUND_POSITION_SIGMA_M = 0.2;
@@ -89,9 +90,13 @@ static bool config_is_valid(const pk_pose_search_config *config)
            config->max_hypotheses >= FEWEST_HYPOTHESES && config->max_hypotheses <= MOST_HYPOTHESES;
 }
 
+/* Hypotheses do not calibrate the odometry, so each motion carries the doubt about that as well. */
 static void reset_motion(pk_pose_search *search)
 {
-    pk_belief_start(&search->motion, &(pk_pose2_estimate){0}, NULL);
+    const pk_localizer_config defaults = pk_localizer_defaults();
+    double sigma[PK_CALIBRATION_STATES];
+    pk_calibration_to_array(&defaults.calibration_sigma, sigma);
+    pk_belief_start(&search->motion, &(pk_pose2_estimate){0}, sigma);
 }
 
 pk_status pk_pose_search_create(const pk_pose_search_config *config, const pk_map *map,

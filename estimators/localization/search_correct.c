@@ -14,9 +14,18 @@ enum {
 /* The chi-square quantiles at 0.997, by degrees of freedom. */
 static const double GATES[3] = {0, 8.81, 11.62};
 
-/* Some readings come from nothing on the map. They fall evenly over this range and every angle. */
-static const double STRAY_SHARE = 0.1;
-static const double STRAY_RANGE_M = 10;
+/*
+ * Densities of stray readings for each good one, per metre or per metre and radian. Furniture makes
+ * short echoes common, and a wall met at a slant long ones. Its lines crowd at the angles of
+ * the walls, where they compete with good ones.
+ */
+static const double COMMON_STRAY_ECHOES = 0.3;
+static const double RARE_STRAY_ECHOES = 0.01;
+static const double STRAY_LINES = 1;
+static const double STRAY_SIGHTINGS = 0.1 / (10 * 2 * PK_PI);
+
+/* The tangent of the angle of incidence, 10 degrees, from which a ping may glance off. */
+static const double GLANCING_SLOPE = 0.176;
 
 /* A hypothesis's fit is an average over about this many observations. */
 static const double FIT_MEMORY = 30;
@@ -26,15 +35,31 @@ typedef struct {
     pk_ekf3_block filters[BLOCKS];
     pk_ekf3_measurement_block measurements[BLOCKS];
     pk_ekf3_result_block results[BLOCKS];
+    double stray_density[BANK_SIZE];
 } bank;
+
+/* `residual` is NULL if nothing on the map could be the cause. */
+static double stray_density(pk_observation_kind kind, const pk_residual *residual)
+{
+    if (kind != PK_OBSERVATION_SONAR) {
+        return kind == PK_OBSERVATION_LINE ? STRAY_LINES : STRAY_SIGHTINGS;
+    }
+    const bool common =
+        residual != NULL && (residual->innovation[0] < 0 ||
+                             residual->slant_m > GLANCING_SLOPE * residual->predicted[0]);
+    return common ? COMMON_STRAY_ECHOES : RARE_STRAY_ECHOES;
+}
 
 /* All zero, which the bank refuses, if nothing on the map could be the cause. */
 static pk_ekf3_measurement linearise(const pk_hypothesis *hypothesis, const pk_map *map,
-                                     const pk_observation *observation, pk_slack slack)
+                                     const pk_observation *observation, pk_slack slack,
+                                     double *stray)
 {
     pk_ekf3_measurement measurement = {0};
     pk_residual residual;
-    if (!pk_associate(map, &hypothesis->estimate, observation, &residual)) {
+    const bool matched = pk_associate(map, &hypothesis->estimate, observation, &residual);
+    *stray = stray_density(observation->kind, matched ? &residual : NULL);
+    if (!matched) {
         return measurement;
     }
 
@@ -52,13 +77,10 @@ static pk_ekf3_measurement linearise(const pk_hypothesis *hypothesis, const pk_m
     return measurement;
 }
 
-/* The likelihood of a reading with this NIS and innovation covariance, over that of a stray. */
-static double likelihood_ratio(int rows, double nis, double determinant)
+/* The density of a good reading with this NIS and innovation covariance. */
+static double good_density(int rows, double nis, double determinant)
 {
-    const double gaussian =
-        exp(-nis / 2) / sqrt(determinant * (rows == 2 ? 2 * PK_PI : 1) * 2 * PK_PI);
-    const double stray = 1 / (STRAY_RANGE_M * (rows == 2 ? 2 * PK_PI : 1));
-    return 1 + (1 - STRAY_SHARE) * gaussian / (STRAY_SHARE * stray);
+    return exp(-nis / 2) / sqrt(determinant * (rows == 2 ? 2 * PK_PI : 1) * 2 * PK_PI);
 }
 
 static void take_outcome(pk_hypothesis *hypothesis, const bank *lanes, size_t index, int rows)
@@ -66,6 +88,9 @@ static void take_outcome(pk_hypothesis *hypothesis, const bank *lanes, size_t in
     const pk_ekf3_result_block *result = &lanes->results[index / PK_EKF3_BLOCK];
     const size_t lane = index % PK_EKF3_BLOCK;
     const bool accepted = result->accepted[lane] != 0;
+    const double good =
+        accepted ? good_density(rows, result->nis[lane], result->determinant[lane]) : 0;
+    hypothesis->log_weight += log(good + lanes->stray_density[index]);
     hypothesis->fit += (accepted - hypothesis->fit) / FIT_MEMORY;
     if (!accepted) {
         return;
@@ -75,8 +100,6 @@ static void take_outcome(pk_hypothesis *hypothesis, const bank *lanes, size_t in
     const pk_twist2 error = {filter.state[0], filter.state[1], filter.state[2]};
     hypothesis->estimate.pose = pk_pose2_compose(hypothesis->estimate.pose, pk_pose2_exp(error));
     hypothesis->estimate.covariance = filter.covariance;
-    hypothesis->log_weight +=
-        log(likelihood_ratio(rows, result->nis[lane], result->determinant[lane]));
 }
 
 void pk_hypotheses_correct(pk_hypotheses *set, pk_vectors vectors, const pk_map *map,
@@ -91,7 +114,7 @@ void pk_hypotheses_correct(pk_hypotheses *set, pk_vectors vectors, const pk_map 
         for (size_t i = 0; i < count; i++) {
             const pk_ekf3 filter = {.covariance = hypotheses[i].estimate.covariance};
             const pk_ekf3_measurement measurement =
-                linearise(&hypotheses[i], map, observation, slack);
+                linearise(&hypotheses[i], map, observation, slack, &lanes.stray_density[i]);
             pk_ekf3_bank_set(lanes.filters, i, &filter);
             pk_ekf3_bank_set_measurement(lanes.measurements, i, &measurement);
         }

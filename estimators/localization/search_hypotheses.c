@@ -1,5 +1,6 @@
 #include "localization/search_hypotheses.h"
 
+#include "localization/belief.h"
 #include "math/mat3.h"
 #include "math/pose.h"
 #include "math/scalar.h"
@@ -15,7 +16,7 @@ enum {
 static const double OVERLAP = 0.6;
 
 /* A hypothesis is dropped when its log weight is this far behind the likeliest. */
-static const double HOPELESS = 40;
+static const double HOPELESS = 60;
 
 /* Two hypotheses are one within this squared Mahalanobis distance: under 1 / OVERLAP^2. */
 static const double SAME_PLACE = 2;
@@ -137,8 +138,10 @@ pk_pose_search_result pk_hypotheses_summarise(const pk_hypotheses *set)
         const double share = (1 - EVEN_SHARE) * probability + EVEN_SHARE / (double)set->count;
         const pk_twist2 apart = pk_pose2_log(pk_pose2_between(estimate.pose, each->estimate.pose));
         const pk_mat3 column = {{{apart.x, 0, 0}, {apart.y, 0, 0}, {apart.heading, 0, 0}}};
-        const pk_mat3 moment = pk_mat3_add_scaled(
-            each->estimate.covariance, pk_mat3_multiply(column, pk_mat3_transpose(column)), 1);
+        const pk_mat3 own =
+            pk_mat3_propagate(pk_twist2_right_jacobian_inverse(apart), each->estimate.covariance);
+        const pk_mat3 moment =
+            pk_mat3_add_scaled(own, pk_mat3_multiply(column, pk_mat3_transpose(column)), 1);
         estimate.covariance = pk_mat3_add_scaled(estimate.covariance, moment, share);
     }
     return (pk_pose_search_result){

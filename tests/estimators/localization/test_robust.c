@@ -24,6 +24,30 @@ TEST(a_doubtful_reading_counts_for_less)
     pk_localizer_destroy(localizer);
 }
 
+TEST(a_slanting_echo_counts_for_less)
+{
+    // The cone's edge meets the wall at x = 4 at 0.5 rad, and the reading is 0.1 m long.
+    const double range = 4 / cos(0.5);
+    const pk_observation ping = {.kind = PK_OBSERVATION_SONAR,
+                                 .sonar = {{0, 0, 0.6}, 0.1, range + 0.1, 0.03}};
+    pk_localizer *localizer = rig_create_method(PK_LOCALIZER_DEFAULT, ORIGIN, 1e-6);
+
+    const double variance = pk_square(0.03) + pk_square(0.1 * range * tan(0.5));
+    assert_near(rig_correct(localizer, ping).nis, pk_square(0.1) / variance, 1e-6);
+    pk_localizer_destroy(localizer);
+}
+
+TEST(furniture_before_a_wall_does_not_pass_for_a_jump)
+{
+    const pk_observation cupboard = rig_see_wall((pk_pose2){0.6, 0, 0}, 0);
+    pk_localizer *localizer = rig_create_method(PK_LOCALIZER_DEFAULT, ORIGIN, 0.01);
+
+    for (int i = 0; i < 30; i++) {
+        assert_int_equal(rig_correct(localizer, cupboard).verdict, PK_OBSERVATION_REJECTED);
+    }
+    pk_localizer_destroy(localizer);
+}
+
 TEST(default_recovers_after_a_long_gap_that_locks_a_gated_filter_out)
 {
     // The odometry reports standing still for a minute, while the robot is moved.
@@ -160,6 +184,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_doubtful_reading_counts_for_less),
+        cmocka_unit_test(a_slanting_echo_counts_for_less),
+        cmocka_unit_test(furniture_before_a_wall_does_not_pass_for_a_jump),
         cmocka_unit_test(default_recovers_after_a_long_gap_that_locks_a_gated_filter_out),
         cmocka_unit_test(a_slip_is_taken_in_at_the_first_scan),
         cmocka_unit_test(one_misread_landmark_does_not_pass_for_a_jump),
