@@ -13,7 +13,7 @@ static const double JUMP_RAD_PER_M = 0.5;
  * 5 m, and for the others 1 in 20 over 10 m and a full turn. */
 static const double OUTLIER_DENSITY[2] = {0.5 / 5, 0.05 / (10 * 2 * PK_PI)};
 
-/* Lines from furniture for each good one, over the depth that they spread across: 1 in 5 over 1 m.
+/* Readings of furniture for each good one, over the depth that they spread across: 1 in 5 over 1 m.
  */
 static const double FURNITURE_PER_M = 0.2;
 
@@ -32,12 +32,18 @@ static pk_mat3 jump_covariance(double sigma_m)
                             pk_square(sigma_m * JUMP_RAD_PER_M));
 }
 
-/* The density of lines that come from furniture, which stands before a wall and parallel to it. */
-static double furniture_density(const pk_residual *residual, pk_spread from_belief)
+/* The density of readings that come from furniture, which stands before a wall and parallel to it.
+ */
+static double furniture_density(pk_observation_kind kind, const pk_residual *residual,
+                                pk_spread from_belief)
 {
-    if (residual->innovation[0] > 0) {
+    if (kind == PK_OBSERVATION_LANDMARK || residual->innovation[0] > 0) {
         return 0;
     }
+    if (kind == PK_OBSERVATION_SONAR) {
+        return FURNITURE_PER_M;
+    }
+
     const double variance = from_belief.second + residual->variance[1];
     return FURNITURE_PER_M * exp(-pk_square(residual->innovation[1]) / (2 * variance)) /
            sqrt(2 * PK_PI * variance);
@@ -68,8 +74,7 @@ void pk_jump_add_evidence(pk_jump_evidence *evidence, const pk_observation *obse
         evidence->last_landmark = observation->landmark.id;
     }
 
-    const double furniture =
-        observation->kind == PK_OBSERVATION_LINE ? furniture_density(residual, from_belief) : 0;
+    const double furniture = furniture_density(observation->kind, residual, from_belief);
     const double steady = mixed_density(residual, from_belief, 0) + furniture;
     for (size_t i = 0; i < PK_JUMP_SIZES; i++) {
         const double jumped = mixed_density(residual, from_belief, JUMP_SIGMA_M[i]) + furniture;
