@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/** A landmark shows its number if no other is this near, unless the map has very many. */
+/** A landmark shows its id if no other is this near, unless the map has very many. */
 static const double LABEL_ROOM_PIXELS = 22;
 static const size_t MOST_LABELS = 300;
 
@@ -55,7 +55,9 @@ static void draw_map(const trial *run, const plan_view *view)
         if (map->landmark_count <= MOST_LABELS && has_room_for_label(map, i, view)) {
             char number[16];
             snprintf(number, sizeof number, "%d", map->landmarks[i].id);
-            plan_label(view, map->landmarks[i].position, palette_muted, number);
+            const char *label =
+                truth->named_landmarks != NULL ? truth->named_landmarks[i].id : number;
+            plan_label(view, map->landmarks[i].position, palette_muted, label);
         }
     }
 }

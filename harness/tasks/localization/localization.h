@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "formats/robot_log.h"
 #include "harness/task.h"
 #include "support/memory.h"
 
@@ -58,6 +59,7 @@ typedef struct {
     /** For drawing: the latest readings of each sensor, as the robot reported them. */
     LIST(pk_observation) seen;
     nanoseconds seen_stamp;
+    const landmark_row *named_landmarks; /**< A recording's, in the map's order; else NULL. */
 } localization_truth;
 
 typedef struct {

@@ -194,6 +194,7 @@ static source open_replay(const void *setup, pk_random random)
     replay *player = allocate(1, sizeof *player);
     player->loaded = loaded;
     player->truth.map = loaded->briefing.map;
+    player->truth.named_landmarks = loaded->log.landmarks.items;
     player->now = loaded->start;
     player->sighting = loaded->first_sighting;
     return (source){player, &loaded->briefing, &player->truth, loaded->start, loaded->end};
