@@ -32,3 +32,12 @@ pk_pose2 pk_pose3_to_pose2(pk_pose3 pose);
 
 /** Straight in position and along the shortest arc in rotation; `fraction` 0 gives `from`. */
 pk_pose3 pk_pose3_interpolate(pk_pose3 from, pk_pose3 to, double fraction);
+
+/** Whether every number is finite and the rotation has unit length to a few digits. */
+bool pk_pose3_is_valid(pk_pose3 pose);
+
+/** The squared error over the claimed variance. NaN if the covariance is not positive definite. */
+double pk_pose3_nees(const pk_pose3_estimate *estimate, pk_pose3 truth);
+
+/** Takes a twist in frame b to frame a: T exp(twist) = exp(adjoint twist) T. */
+pk_mat6 pk_pose3_adjoint(pk_pose3 T_a_b);

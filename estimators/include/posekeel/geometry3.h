@@ -31,6 +31,16 @@ typedef struct {
     pk_vec3 rotation; /**< Axis times angle. */
 } pk_twist3;
 
+typedef struct {
+    double m[6][6]; /**< Row, then column. */
+} pk_mat6;
+
+/** The covariance perturbs on the right: truth = pose * exp(error). */
+typedef struct {
+    pk_pose3 pose;
+    pk_mat6 covariance; /**< Of the error twist (translation, rotation), in the pose's frame. */
+} pk_pose3_estimate;
+
 pk_quat pk_quat_multiply(pk_quat q_a_b, pk_quat q_b_c);
 pk_quat pk_quat_inverse(pk_quat q_a_b);
 pk_vec3 pk_quat_rotate(pk_quat q_a_b, pk_vec3 vector_b);
