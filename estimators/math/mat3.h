@@ -14,6 +14,14 @@ static inline pk_mat3 pk_mat3_skew(pk_vec3 v)
     return (pk_mat3){{{0, -v.z, v.y}, {v.z, 0, -v.x}, {-v.y, v.x, 0}}};
 }
 
+/** a b' */
+static inline pk_mat3 pk_mat3_outer(pk_vec3 a, pk_vec3 b)
+{
+    return (pk_mat3){{{a.x * b.x, a.x * b.y, a.x * b.z},
+                      {a.y * b.x, a.y * b.y, a.y * b.z},
+                      {a.z * b.x, a.z * b.y, a.z * b.z}}};
+}
+
 static inline pk_mat3 pk_mat3_transpose(pk_mat3 a)
 {
     pk_mat3 result;
