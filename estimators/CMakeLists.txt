@@ -1,4 +1,33 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.c)
+
+# A part needs more than libm, so the C files of its folder leave the core for a target of their
+# own, posekeel::<folder>. The harness needs every part; without it, a part is built if its
+# pkg-config packages are there.
+function(posekeel_add_part folder)
+  set(part_sources ${sources})
+  list(FILTER part_sources INCLUDE REGEX "^${folder}/")
+  list(REMOVE_ITEM sources ${part_sources})
+  set(sources ${sources} PARENT_SCOPE)
+
+  if(POSEKEEL_HARNESS)
+    set(need REQUIRED)
+  else()
+    set(need QUIET)
+  endif()
+  find_package(PkgConfig ${need})
+  if(PKG_CONFIG_FOUND)
+    pkg_check_modules(${folder}_packages ${need} IMPORTED_TARGET GLOBAL ${ARGN})
+  endif()
+
+  if(${folder}_packages_FOUND)
+    add_library(posekeel_${folder} ${part_sources})
+    add_library(posekeel::${folder} ALIAS posekeel_${folder})
+    target_include_directories(posekeel_${folder} PRIVATE .)
+    target_link_libraries(posekeel_${folder} PUBLIC posekeel PRIVATE PkgConfig::${folder}_packages)
+  endif()
+endfunction()
+
+posekeel_add_part(qr zbar libqrencode)
 
 add_library(posekeel ${sources})
 add_library(posekeel::posekeel ALIAS posekeel)
@@ -15,5 +44,5 @@ if(POSEKEEL_HARNESS)
   # Every inner header, for tests and benchmarks only.
   add_library(posekeel_internals INTERFACE)
   target_include_directories(posekeel_internals INTERFACE .)
-  target_link_libraries(posekeel_internals INTERFACE posekeel)
+  target_link_libraries(posekeel_internals INTERFACE posekeel posekeel_qr)
 endif()

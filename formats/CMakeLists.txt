@@ -1,4 +1,6 @@
 find_package(ZLIB REQUIRED)
 pkg_check_modules(cjson REQUIRED IMPORTED_TARGET GLOBAL libcjson)
+pkg_check_modules(image_packages REQUIRED IMPORTED_TARGET GLOBAL libpng libjpeg)
 
-posekeel_add_folder(formats USES posekeel_support posekeel_math PkgConfig::cjson ZLIB::ZLIB)
+posekeel_add_folder(formats USES posekeel_support posekeel_math PkgConfig::cjson ZLIB::ZLIB
+                                 PkgConfig::image_packages)

@@ -15,9 +15,12 @@ BUILD_PACKAGES=(
     libbenchmark-dev
     libcjson-dev
     libcmocka-dev
+    libjpeg-dev
     libpng-dev
+    libqrencode-dev
     libsdl2-dev
     libsdl2-ttf-dev
+    libzbar-dev
     zlib1g-dev
 )
 TEST_PACKAGES=(
