@@ -78,6 +78,7 @@ typedef struct method {
 
 typedef enum {
     METRIC_ERROR,       /**< Lower is better. A task's first one is its headline. */
+    METRIC_RMS_ERROR,   /**< The same, but its "mean" over the trials is a root mean square. */
     METRIC_CONSISTENCY, /**< 1 is honest, more is overconfident, less is too cautious. */
     METRIC_DIAGNOSTIC,  /**< Neither. */
 } metric_kind;

@@ -60,24 +60,14 @@ void summary_record(summary *results, const trial *finished)
     }
 }
 
-/* Sorts the values. */
-static metric_summary summarise(size_t count, double *values, size_t degrees_of_freedom)
+static void average(size_t count, const double *values, metric_summary *result)
 {
-    metric_summary result = {count, {NAN, NAN, NAN, NAN, NAN}, NAN, NAN};
-    if (count == 0) {
-        return result;
-    }
-    pk_sort(count, values);
-
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
         sum += values[i];
     }
     const double mean = sum / (double)count;
-    result.values[STATISTIC_MEAN] = mean;
-    result.values[STATISTIC_MEDIAN] = pk_sorted_quantile(count, values, 0.5);
-    result.values[STATISTIC_P95] = pk_sorted_quantile(count, values, 0.95);
-    result.values[STATISTIC_MAX] = values[count - 1];
+    result->values[STATISTIC_MEAN] = mean;
 
     if (count > 1) {
         double squares = 0;
@@ -85,11 +75,47 @@ static metric_summary summarise(size_t count, double *values, size_t degrees_of_
             squares += pk_square(values[i] - mean);
         }
         const double standard_error = sqrt(squares / (double)(count - 1) / (double)count);
-        result.values[STATISTIC_CI95] = pk_student_interval(CONFIDENCE, count - 1) * standard_error;
+        result->values[STATISTIC_CI95] =
+            pk_student_interval(CONFIDENCE, count - 1) * standard_error;
+    }
+}
+
+/* The mean square's interval is carried through the root to first order. */
+static void average_squares(size_t count, double *values, metric_summary *result)
+{
+    for (size_t i = 0; i < count; i++) {
+        values[i] = pk_square(values[i]);
+    }
+    average(count, values, result);
+
+    const double root = sqrt(result->values[STATISTIC_MEAN]);
+    result->values[STATISTIC_MEAN] = root;
+    if (root > 0) {
+        result->values[STATISTIC_CI95] /= 2 * root;
+    }
+}
+
+/* Spoils the values. */
+static metric_summary summarise(size_t count, double *values, const metric *measured)
+{
+    metric_summary result = {count, {NAN, NAN, NAN, NAN, NAN}, NAN, NAN};
+    if (count == 0) {
+        return result;
     }
 
-    if (degrees_of_freedom > 0) {
-        const double freedom = (double)(count * degrees_of_freedom);
+    pk_sort(count, values);
+    result.values[STATISTIC_MEDIAN] = pk_sorted_quantile(count, values, 0.5);
+    result.values[STATISTIC_P95] = pk_sorted_quantile(count, values, 0.95);
+    result.values[STATISTIC_MAX] = values[count - 1];
+
+    if (measured->kind == METRIC_RMS_ERROR) {
+        average_squares(count, values, &result);
+    } else {
+        average(count, values, &result);
+    }
+
+    if (measured->degrees_of_freedom > 0) {
+        const double freedom = (double)(count * measured->degrees_of_freedom);
         result.band_low = pk_chi_square_quantile((1 - CONFIDENCE) / 2, freedom) / freedom;
         result.band_high = pk_chi_square_quantile((1 + CONFIDENCE) / 2, freedom) / freedom;
     }
@@ -110,7 +136,7 @@ static void summarise_estimator(summary *results, size_t which)
             }
         }
         results->metrics[which * plan->task->metric_count + i] =
-            summarise(count, values, plan->task->metrics[i].degrees_of_freedom);
+            summarise(count, values, &plan->task->metrics[i]);
     }
     free(values);
 }

@@ -55,7 +55,10 @@ typedef struct {
     ur5_joints joints;
     pk_pose3 T_hand_camera;
 
-    /** The board's origin is its centre, and its z points into the paper: down, on a table. */
+    /**
+     * The board's origin is its centre, and its z points into the paper: down. It lies on a table,
+     * and the robot stands on a pedestal, so the table is below the base.
+     */
     pk_pose3 T_base_board;
     pk_vec2 board_size_m;
     double marker_size_m;
