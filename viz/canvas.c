@@ -91,6 +91,8 @@ static void paint_shape(canvas *painter, const draw_list *list, const shape *ite
 
     raster *image = &painter->image;
     const draw_pen pen = {item->pen.colour, item->pen.width * scale, item->pen.dash * scale};
+    const draw_rect area = {item->area.x * scale, item->area.y * scale, item->area.width * scale,
+                            item->area.height * scale};
     switch (item->kind) {
     case SHAPE_POLYLINE:
         raster_stroke(image, count, points, pen);
@@ -106,9 +108,11 @@ static void paint_shape(canvas *painter, const draw_list *list, const shape *ite
     case SHAPE_TEXT:
         paint_text(painter, item->text, item->style, points[0], scale);
         break;
+    case SHAPE_BITMAP:
+        raster_bitmap(image, *item->picture, area);
+        break;
     case SHAPE_CLIP:
-        raster_clip(image, (draw_rect){item->clip.x * scale, item->clip.y * scale,
-                                       item->clip.width * scale, item->clip.height * scale});
+        raster_clip(image, area);
         break;
     }
     free(points);

@@ -2,6 +2,7 @@
 
 #include "math/scalar.h"
 #include "math/vector.h"
+#include "viz/bitmap.h"
 #include "viz/shapes.h"
 #include "viz/text.h"
 
@@ -13,6 +14,9 @@ static const double THINNING_TOLERANCE = 0.2;
 
 /** Coordinates are kept within this, so that back ends can turn them into integers. */
 static const double FARTHEST_PIXEL = 1e8;
+
+/** A bitmap keeps at most this many of its pixels along one of the list's, for dense screens. */
+static const double BITMAP_DETAIL = 2;
 
 /** Thinning is quadratic at worst, so it takes this many points at a time. */
 enum {
@@ -33,6 +37,7 @@ void draw_list_destroy(draw_list *list)
     }
     for (size_t i = 0; i < list->shapes.count; i++) {
         free(list->shapes.items[i].text);
+        free(list->shapes.items[i].picture);
     }
     free(list->shapes.items);
     free(list->points.items);
@@ -149,6 +154,19 @@ void draw_disc(draw_list *list, pk_vec2 centre, double radius, colour fill)
     }
 }
 
+void draw_bitmap(draw_list *list, bitmap picture, draw_rect area)
+{
+    const pk_vec2 corners[] = {{area.x, area.y}, {area.x + area.width, area.y + area.height}};
+    if (picture.width == 0 || picture.height == 0 || count_leading_finite(2, corners) < 2 ||
+        area.width < 1 || area.height < 1) {
+        return;
+    }
+
+    bitmap *copy = bitmap_shrink(picture, (size_t)fmin(BITMAP_DETAIL * area.width, FARTHEST_PIXEL),
+                                 (size_t)fmin(BITMAP_DETAIL * area.height, FARTHEST_PIXEL));
+    add_shape(list, (shape){.kind = SHAPE_BITMAP, .area = area, .picture = copy}, 1, corners);
+}
+
 void draw_text(draw_list *list, pk_vec2 anchor, text_style style, const char *format, ...)
 {
     if (count_leading_finite(1, &anchor) == 0) {
@@ -194,7 +212,7 @@ void draw_clip(draw_list *list, draw_rect area)
 {
     area.width = fmax(area.width, 0);
     area.height = fmax(area.height, 0);
-    LIST_APPEND(&list->shapes, (shape){.kind = SHAPE_CLIP, .clip = area});
+    LIST_APPEND(&list->shapes, (shape){.kind = SHAPE_CLIP, .area = area});
 }
 
 void draw_unclip(draw_list *list)

@@ -38,6 +38,13 @@ typedef struct {
     bool bold;
 } text_style;
 
+/** Pixels, row after row from the top. */
+typedef struct {
+    size_t width, height;
+    size_t channels; /**< 1 for grey; 3 for red, green and blue. */
+    const uint8_t *bytes;
+} bitmap;
+
 draw_list *draw_list_create(double width, double height);
 void draw_list_destroy(draw_list *list);
 
@@ -52,6 +59,9 @@ void draw_polygon(draw_list *list, size_t count, const pk_vec2 *points, colour f
                   draw_pen outline);
 void draw_box(draw_list *list, draw_rect box, colour fill, draw_pen outline);
 void draw_disc(draw_list *list, pk_vec2 centre, double radius, colour fill);
+
+/** Stretches the picture over the area. Detail finer than half a pixel is averaged away. */
+void draw_bitmap(draw_list *list, bitmap picture, draw_rect area);
 
 /** One line of UTF-8 text, centred vertically on `anchor`. */
 void draw_text(draw_list *list, pk_vec2 anchor, text_style style, const char *format, ...)

@@ -12,6 +12,11 @@ enum {
     LINES_PER_ROW = 8
 };
 
+/** A bitmap is sampled this many times across each pixel, and as many times down. */
+enum {
+    BITMAP_SAMPLES = 3
+};
+
 static size_t mask_stride(const raster *image)
 {
     return (size_t)image->width + 2;
@@ -202,4 +207,42 @@ void raster_stroke(raster *image, size_t count, const pk_vec2 *points, draw_pen 
         widen(&all_rows, rows);
     }
     paint_mask(image, all_rows, pen.colour, false);
+}
+
+/** Which of `count` cells, spread over `length` from `start`, lies under a sample of a pixel. */
+static size_t sampled_cell(int pixel, int sample, double start, double length, size_t count)
+{
+    const double share = (pixel + (sample + 0.5) / BITMAP_SAMPLES - start) / length;
+    return (size_t)pk_clamp(share * (double)count, 0, (double)count - 1);
+}
+
+static uint32_t sample_bitmap(bitmap picture, draw_rect area, int column, int row)
+{
+    uint32_t sums[3] = {0};
+    for (int down = 0; down < BITMAP_SAMPLES; down++) {
+        const size_t y = sampled_cell(row, down, area.y, area.height, picture.height);
+        for (int across = 0; across < BITMAP_SAMPLES; across++) {
+            const size_t x = sampled_cell(column, across, area.x, area.width, picture.width);
+            const uint8_t *cell = picture.bytes + (y * picture.width + x) * picture.channels;
+            for (size_t channel = 0; channel < COUNT_OF(sums); channel++) {
+                sums[channel] += cell[picture.channels == 1 ? 0 : channel];
+            }
+        }
+    }
+
+    const uint32_t count = BITMAP_SAMPLES * BITMAP_SAMPLES;
+    return (sums[0] / count) << 16 | (sums[1] / count) << 8 | sums[2] / count;
+}
+
+void raster_bitmap(raster *image, bitmap picture, draw_rect area)
+{
+    const pixel_span rows = span_within(round(area.y), round(area.y + area.height), image->clip_y);
+    const pixel_span columns =
+        span_within(round(area.x), round(area.x + area.width), image->clip_x);
+    for (int row = rows.first; row < rows.end; row++) {
+        uint32_t *pixels = image->pixels + (size_t)row * (size_t)image->width;
+        for (int column = columns.first; column < columns.end; column++) {
+            pixels[column] = sample_bitmap(picture, area, column, row);
+        }
+    }
 }

@@ -32,3 +32,6 @@ void raster_fill(raster *image, size_t count, const pk_vec2 *points, colour pain
 
 /** A line with round ends and joins. Two equal points give a disc. */
 void raster_stroke(raster *image, size_t count, const pk_vec2 *points, draw_pen pen);
+
+/** Stretches the picture over the area. */
+void raster_bitmap(raster *image, bitmap picture, draw_rect area);

@@ -9,6 +9,7 @@ typedef enum {
     SHAPE_POLYGON,
     SHAPE_DISC,
     SHAPE_TEXT,
+    SHAPE_BITMAP,
     SHAPE_CLIP
 } shape_kind;
 
@@ -21,7 +22,8 @@ typedef struct {
     double radius;
     char *text;
     text_style style;
-    draw_rect clip;
+    draw_rect area;  /**< Of a clip or a bitmap. */
+    bitmap *picture; /**< One allocation with its bytes. */
 } shape;
 
 struct draw_list {

@@ -1,5 +1,6 @@
 #include "viz/svg.h"
 
+#include "viz/bitmap.h"
 #include "viz/shapes.h"
 
 #include <math.h>
@@ -86,6 +87,16 @@ static void write_text(FILE *stream, const shape *item, pk_vec2 anchor)
     fputs("</text>\n", stream);
 }
 
+static void write_bitmap(FILE *stream, const shape *item)
+{
+    fprintf(stream,
+            "<image x=\"%g\" y=\"%g\" width=\"%g\" height=\"%g\" preserveAspectRatio=\"none\" "
+            "href=\"data:image/png;base64,",
+            item->area.x, item->area.y, item->area.width, item->area.height);
+    bitmap_write_base64_png(stream, *item->picture);
+    fputs("\"/>\n", stream);
+}
+
 /** Ends the group of shapes so far, and starts one that is confined to the area. */
 static void write_clip(FILE *stream, draw_rect area, size_t picture, size_t index)
 {
@@ -116,8 +127,11 @@ void svg_write(FILE *stream, const draw_list *list, size_t number)
         case SHAPE_TEXT:
             write_text(stream, item, list->points.items[item->first_point]);
             break;
+        case SHAPE_BITMAP:
+            write_bitmap(stream, item);
+            break;
         case SHAPE_CLIP:
-            write_clip(stream, item->clip, number, i);
+            write_clip(stream, item->area, number, i);
             break;
         }
     }
