@@ -68,3 +68,8 @@ static inline pk_mat3 pk_mat3_propagate(pk_mat3 jacobian, pk_mat3 covariance)
 {
     return pk_mat3_multiply(pk_mat3_multiply(jacobian, covariance), pk_mat3_transpose(jacobian));
 }
+
+static inline pk_mat3 pk_mat3_scale(pk_mat3 a, double factor)
+{
+    return pk_mat3_add_scaled(pk_mat3_diagonal(0, 0, 0), a, factor);
+}
