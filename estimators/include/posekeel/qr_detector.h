@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     size_t id;
     pk_vec2 centre;
-    pk_mat2 centre_covariance;
+    double centre_sigma_px; /**< Along each axis. */
     pk_vec2 corners[PK_QR_CORNERS]; /**< In the order of pk_qr_board_corner. */
     double correlation;             /**< Of the image with the fitted pattern; 1 is perfect. */
 } pk_qr_code;
@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     size_t count;
     pk_qr_code codes[PK_QR_CODES]; /**< By rising id. */
-    size_t rejected;               /**< Codes that were read, but twice or without a good fit. */
+    bool repeated; /**< A code is in view twice, as with two boards. None is then given. */
 } pk_qr_detection;
 
 typedef struct {
@@ -46,7 +46,7 @@ pk_qr_detector_config pk_qr_detector_defaults(pk_camera camera);
 
 pk_status pk_qr_detector_create(const pk_qr_detector_config *config, pk_qr_detector **detector);
 
-/** Finding no code is not an error. An image's sides are at most 16384 pixels. */
+/** Finds the codes that are wholly in view; none is not an error. An image's sides are at most 16384 pixels. */
 pk_status pk_qr_detector_find(pk_qr_detector *detector, const pk_image *image,
                               pk_qr_detection *detection);
 
