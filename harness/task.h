@@ -78,9 +78,14 @@ typedef struct method {
 
 typedef enum {
     METRIC_ERROR,       /**< Lower is better. A task's first one is its headline. */
-    METRIC_RMS_ERROR,   /**< The same, but its "mean" over the trials is a root mean square. */
     METRIC_CONSISTENCY, /**< 1 is honest, more is overconfident, less is too cautious. */
     METRIC_DIAGNOSTIC,  /**< Neither. */
+
+    /**
+     * An error divided by the metric that follows it in the table. Its "mean" over the trials is
+     * the errors' root mean square over the divisors'.
+     */
+    METRIC_RMS_RATIO,
 } metric_kind;
 
 typedef struct {

@@ -80,23 +80,27 @@ static void average(size_t count, const double *values, metric_summary *result)
     }
 }
 
-/* The mean square's interval is carried through the root to first order. */
-static void average_squares(size_t count, double *values, metric_summary *result)
+/* Both the ratio and the root are linearised to give the interval. Spoils the ratios. */
+static void average_in_squares(size_t count, double *ratios, const double *divisors,
+                               metric_summary *result)
 {
+    double error_squares = 0;
+    double divisor_squares = 0;
     for (size_t i = 0; i < count; i++) {
-        values[i] = pk_square(values[i]);
+        error_squares += pk_square(ratios[i] * divisors[i]);
+        divisor_squares += pk_square(divisors[i]);
     }
-    average(count, values, result);
+    const double overall = sqrt(error_squares / divisor_squares);
 
-    const double root = sqrt(result->values[STATISTIC_MEAN]);
-    result->values[STATISTIC_MEAN] = root;
-    if (root > 0) {
-        result->values[STATISTIC_CI95] /= 2 * root;
+    for (size_t i = 0; overall > 0 && i < count; i++) {
+        const double weight = pk_square(divisors[i]) / (divisor_squares / (double)count);
+        ratios[i] = overall + weight * (pk_square(ratios[i]) - pk_square(overall)) / (2 * overall);
     }
+    average(count, ratios, result);
 }
 
-/* Spoils the values. */
-static metric_summary summarise(size_t count, double *values, const metric *measured)
+/* Sorts the values. */
+static metric_summary summarise(size_t count, double *values, size_t degrees_of_freedom)
 {
     metric_summary result = {count, {NAN, NAN, NAN, NAN, NAN}, NAN, NAN};
     if (count == 0) {
@@ -107,37 +111,48 @@ static metric_summary summarise(size_t count, double *values, const metric *meas
     result.values[STATISTIC_MEDIAN] = pk_sorted_quantile(count, values, 0.5);
     result.values[STATISTIC_P95] = pk_sorted_quantile(count, values, 0.95);
     result.values[STATISTIC_MAX] = values[count - 1];
+    average(count, values, &result);
 
-    if (measured->kind == METRIC_RMS_ERROR) {
-        average_squares(count, values, &result);
-    } else {
-        average(count, values, &result);
-    }
-
-    if (measured->degrees_of_freedom > 0) {
-        const double freedom = (double)(count * measured->degrees_of_freedom);
+    if (degrees_of_freedom > 0) {
+        const double freedom = (double)(count * degrees_of_freedom);
         result.band_low = pk_chi_square_quantile((1 - CONFIDENCE) / 2, freedom) / freedom;
         result.band_high = pk_chi_square_quantile((1 + CONFIDENCE) / 2, freedom) / freedom;
     }
     return result;
 }
 
+/* Gathers one metric from the trials in which another applied, and returns their count. */
+static size_t gather(const summary *results, size_t which, size_t wanted, size_t applied,
+                     double *values)
+{
+    size_t count = 0;
+    for (size_t trial_index = 0; trial_index < results->plan->trials; trial_index++) {
+        const double *scores = summary_scores(results, trial_index, which);
+        if (!isnan(scores[applied])) {
+            values[count++] = scores[wanted];
+        }
+    }
+    return count;
+}
+
 static void summarise_estimator(summary *results, size_t which)
 {
-    const scenario *plan = results->plan;
-    double *values = allocate(plan->trials, sizeof *values);
+    const task *solved = results->plan->task;
+    double *values = allocate(results->plan->trials, sizeof *values);
+    double *divisors = allocate(results->plan->trials, sizeof *divisors);
 
-    for (size_t i = 0; i < plan->task->metric_count; i++) {
-        size_t count = 0;
-        for (size_t trial_index = 0; trial_index < plan->trials; trial_index++) {
-            const double score = summary_scores(results, trial_index, which)[i];
-            if (!isnan(score)) {
-                values[count++] = score;
-            }
+    for (size_t i = 0; i < solved->metric_count; i++) {
+        metric_summary *figures = &results->metrics[which * solved->metric_count + i];
+        const size_t count = gather(results, which, i, i, values);
+        *figures = summarise(count, values, solved->metrics[i].degrees_of_freedom);
+
+        if (solved->metrics[i].kind == METRIC_RMS_RATIO && count > 0) {
+            gather(results, which, i, i, values);
+            gather(results, which, i + 1, i, divisors);
+            average_in_squares(count, values, divisors, figures);
         }
-        results->metrics[which * plan->task->metric_count + i] =
-            summarise(count, values, &plan->task->metrics[i]);
     }
+    free(divisors);
     free(values);
 }
 

@@ -29,9 +29,6 @@ typedef struct {
     size_t stop_count;
     size_t marker_count; /**< 0 for a recording. */
 
-    /** The board as printed. Only the closed forms use it, since they need the board's pose. */
-    pk_vec3 markers_in_board[HANDEYE_MARKERS];
-
     pk_pose3_estimate guess; /**< T_hand_camera as designed, and how far off that may be. */
 } handeye_briefing;
 

@@ -1,0 +1,263 @@
+/* The library's calibrators as methods: filters that answer at every stop, and batch solvers. */
+#include "harness/tasks/handeye/parts.h"
+#include "math/dense.h"
+#include "math/scalar.h"
+
+#include <posekeel/handeye.h>
+#include <posekeel/handeye_filter.h>
+#include <posekeel/handeye_graph.h>
+
+#include <stdlib.h>
+
+/* A filter has an answer once its sigma is below this share of its guess's in every direction. */
+static const double DETERMINED_SIGMA_SHARE = 0.5;
+
+typedef struct {
+    bool detect_bumps;
+} filter_settings;
+
+typedef struct {
+    const handeye_briefing *briefing;
+    handeye_estimates estimates;
+    pk_handeye_filter *filter;
+
+    pk_handeye_method batch_method;
+    pk_handeye_graph *graph; /**< Holds a world's views. */
+    pk_handeye_pair *pairs;  /**< Has room for one a stop. */
+    size_t pair_count;
+} calibrator;
+
+static bool succeeded(pk_status status, const char *action, failure *why)
+{
+    return status == PK_OK || FAIL(why, "cannot %s: %s", action, pk_status_text(status));
+}
+
+/* That the data cannot determine the answer is a result, not a failure. */
+static bool concluded(pk_status status, const char *action, failure *why)
+{
+    return status == PK_UNDETERMINED || succeeded(status, action, why);
+}
+
+static calibrator *calibrator_create(const handeye_briefing *briefing, estimator *created)
+{
+    calibrator *self = allocate(1, sizeof *self);
+    self->briefing = briefing;
+    self->estimates.held_out_m = NAN;
+    self->estimates.held_out_rad = NAN;
+    *created = (estimator){self, &self->estimates};
+    return self;
+}
+
+static void destroy(void *state)
+{
+    calibrator *self = state;
+    pk_handeye_filter_destroy(self->filter);
+    pk_handeye_graph_destroy(self->graph);
+    free(self->pairs);
+    free(self->estimates.track.items);
+    free(self);
+}
+
+static bool create_filter(const method *chosen, const void *settings, const void *given,
+                          estimator *created, failure *why)
+{
+    const handeye_briefing *briefing = given;
+    if (briefing->marker_count == 0) {
+        return FAIL(why, "a filter needs sightings of markers, and a recording has pose pairs; "
+                         "use default, tsai, park or daniilidis");
+    }
+
+    pk_handeye_filter_config config = pk_handeye_filter_defaults();
+    config.method = (pk_handeye_filter_method)chosen->variant;
+    config.setup = briefing->setup;
+    config.max_markers = briefing->marker_count;
+    config.T_mount_camera = briefing->guess.pose;
+    config.translation_sigma_m = sqrt(briefing->guess.covariance.m[0][0]);
+    config.rotation_sigma_rad = sqrt(briefing->guess.covariance.m[3][3]);
+    config.detect_bumps = ((const filter_settings *)settings)->detect_bumps;
+
+    pk_handeye_filter *filter = NULL;
+    if (!succeeded(pk_handeye_filter_create(&config, &filter), "create the filter", why)) {
+        return false;
+    }
+    calibrator *self = calibrator_create(briefing, created);
+    self->filter = filter;
+    self->estimates.online = true;
+    return true;
+}
+
+static bool improves_on_guess(const pk_mat6 *covariance, const pk_mat6 *guess)
+{
+    double margin[6 * 6];
+    for (int row = 0; row < 6; row++) {
+        for (int column = 0; column < 6; column++) {
+            margin[6 * row + column] = pk_square(DETERMINED_SIGMA_SHARE) * guess->m[row][column] -
+                                       covariance->m[row][column];
+        }
+    }
+    return pk_cholesky(6, margin);
+}
+
+static void read_markers(calibrator *self)
+{
+    for (size_t id = 0; id < self->briefing->marker_count; id++) {
+        pk_vec3 *position = &self->estimates.markers_in_base[id];
+        pk_mat3 covariance;
+        const pk_status status =
+            self->filter != NULL ? pk_handeye_filter_marker(self->filter, id, position, &covariance)
+                                 : pk_handeye_graph_marker(self->graph, id, position, &covariance);
+        self->estimates.marker_known[id] = status == PK_OK;
+    }
+}
+
+static bool feed_filter(void *state, const measurement *next, failure *why)
+{
+    calibrator *self = state;
+    if (next->kind != HANDEYE_VIEW) {
+        return true;
+    }
+
+    const pk_handeye_view *view = next->data;
+    pk_handeye_filter_result result;
+    if (!succeeded(pk_handeye_filter_update(self->filter, view, &result), "use a view", why)) {
+        return false;
+    }
+
+    const bool determined =
+        result.hypotheses <= 1 &&
+        improves_on_guess(&result.T_mount_camera.covariance, &self->briefing->guess.covariance);
+    LIST_APPEND(&self->estimates.track,
+                (handeye_estimate){next->stamp, view->T_base_hand, determined,
+                                   result.T_mount_camera, result.bumped});
+    read_markers(self);
+    return true;
+}
+
+static bool create_batch(const method *chosen, const void *settings __attribute__((unused)),
+                         const void *given, estimator *created, failure *why)
+{
+    const handeye_briefing *briefing = given;
+    pk_handeye_graph *graph = NULL;
+    if (briefing->marker_count > 0) {
+        pk_handeye_graph_config config = pk_handeye_graph_defaults();
+        config.setup = briefing->setup;
+        config.max_views = briefing->stop_count;
+        config.max_markers = briefing->marker_count;
+        if (!succeeded(pk_handeye_graph_create(&config, &graph), "create the graph", why)) {
+            return false;
+        }
+    }
+
+    calibrator *self = calibrator_create(briefing, created);
+    self->batch_method = (pk_handeye_method)chosen->variant;
+    self->graph = graph;
+    self->pairs = allocate(briefing->stop_count, sizeof *self->pairs);
+    return true;
+}
+
+static bool feed_batch(void *state, const measurement *next, failure *why)
+{
+    calibrator *self = state;
+    if (next->kind == HANDEYE_MOVE) {
+        return true;
+    }
+
+    handeye_estimate pending = {.stamp = next->stamp};
+    if (next->kind == HANDEYE_PAIR) {
+        const pk_handeye_pair *pair = next->data;
+        self->pairs[self->pair_count++] = *pair;
+        pending.T_base_hand = pair->T_base_hand;
+    } else {
+        const pk_handeye_view *view = next->data;
+        if (!succeeded(pk_handeye_graph_add(self->graph, view), "use a view", why)) {
+            return false;
+        }
+        pending.T_base_hand = view->T_base_hand;
+    }
+    LIST_APPEND(&self->estimates.track, pending);
+    return true;
+}
+
+static void answer(calibrator *self, const pk_pose3_estimate *T_mount_camera)
+{
+    handeye_estimate *last = &self->estimates.track.items[self->estimates.track.count - 1];
+    last->determined = true;
+    last->T_mount_camera = *T_mount_camera;
+}
+
+static pk_status solve_graph(calibrator *self)
+{
+    pk_handeye_graph_result result;
+    const pk_status status = pk_handeye_graph_solve(self->graph, &result);
+    if (status == PK_OK) {
+        answer(self, &result.T_mount_camera);
+        read_markers(self);
+    }
+    return status;
+}
+
+static pk_status solve_pairs(calibrator *self)
+{
+    pk_handeye_config config = pk_handeye_defaults();
+    config.setup = self->briefing->setup;
+    config.method = self->batch_method;
+
+    pk_handeye_result result;
+    pk_status status = pk_handeye_solve(&config, self->pair_count, self->pairs, &result, NULL);
+    if (status != PK_OK) {
+        return status;
+    }
+    answer(self, &result.T_mount_camera);
+
+    // A recording has no truth, so pairs that a fit has not seen stand in for it.
+    if (self->graph == NULL) {
+        pk_handeye_held_out held_out;
+        status = pk_handeye_cross_validate(&config, self->pair_count, self->pairs, &held_out);
+        if (status == PK_OK) {
+            self->estimates.held_out_m = held_out.translation_rms_m;
+            self->estimates.held_out_rad = held_out.rotation_rms_rad;
+        }
+    }
+    return status;
+}
+
+static bool finish_batch(void *state, failure *why)
+{
+    calibrator *self = state;
+    if (self->graph == NULL) {
+        return concluded(solve_pairs(self), "solve the pairs", why);
+    }
+    if (self->batch_method == PK_HANDEYE_DEFAULT) {
+        return concluded(solve_graph(self), "solve the graph", why);
+    }
+    return concluded(pk_handeye_graph_pairs(self->graph, self->pairs, &self->pair_count),
+                     "turn the views into pose pairs", why) &&
+           concluded(solve_pairs(self), "solve the pairs", why);
+}
+
+static const option FILTER_OPTIONS[] = {
+    {"detect_bumps", FLAG(filter_settings, detect_bumps), DEFAULT(true),
+     .help = "Start again from the last answer when the views stop fitting it."},
+    {0},
+};
+
+#define FILTER(which)                                                                              \
+    .settings = {FILTER_OPTIONS, sizeof(filter_settings)}, .variant = (which),                     \
+    .create = create_filter, .feed = feed_filter, .destroy = destroy
+#define BATCH(which)                                                                               \
+    .variant = (which), .create = create_batch, .feed = feed_batch, .finish = finish_batch,        \
+    .destroy = destroy
+
+const method HANDEYE_METHODS[] = {
+    {"default", "A factor graph: robust maximum likelihood, with the noise found from the data.",
+     BATCH(PK_HANDEYE_DEFAULT)},
+    {"ekf", "An online filter over the camera and the markers.", FILTER(PK_HANDEYE_EKF)},
+    {"iekf", "The same, with each update iterated.", FILTER(PK_HANDEYE_IEKF)},
+    {"ukf", "The same, with sigma points for Jacobians.", FILTER(PK_HANDEYE_UKF)},
+    {"sum-of-gaussians", "Many such filters at once, for a camera mounted at any angle.",
+     FILTER(PK_HANDEYE_SUM_OF_GAUSSIANS)},
+    {"tsai", "Tsai and Lenz's closed form of AX = XB.", BATCH(PK_HANDEYE_TSAI)},
+    {"park", "Park and Martin's closed form.", BATCH(PK_HANDEYE_PARK)},
+    {"daniilidis", "Daniilidis's closed form, by dual quaternions.", BATCH(PK_HANDEYE_DANIILIDIS)},
+    {0},
+};

@@ -1,0 +1,109 @@
+#include "harness/tasks/handeye/options.h"
+
+static const char *const BOARDS[] = {
+    [BOARD_OF_MARKERS] = "markers", [BOARD_OF_QR_CODES] = "qr", NULL};
+
+static const char *const MOTIONS[] = {[MOTION_VARIED] = "varied",
+                                      [MOTION_ONE_AXIS] = "one-axis",
+                                      [MOTION_TRANSLATION] = "translation",
+                                      NULL};
+
+static const char *const SETUPS[] = {
+    [PK_EYE_IN_HAND] = "eye-in-hand", [PK_EYE_TO_HAND] = "eye-to-hand", NULL};
+
+static const option MOUNTING[] = {
+    {"translation_sigma_m", NUMBER(mounting_settings, translation_sigma_m, 0.001, 0.1),
+     DEFAULT(0.02), .help = "Spread of the camera's position about the design, along each axis."},
+    {"rotation_sigma_deg", NUMBER(mounting_settings, rotation_sigma_rad, 0.1, 30), DEFAULT(3),
+     .help = "Spread of its rotation about each axis."},
+    {"any_rotation", FLAG(mounting_settings, any_rotation), DEFAULT(false),
+     .help = "Every rotation is equally likely instead."},
+    {0},
+};
+
+static const option BUMP[] = {
+    {"after_poses", COUNT(bump_settings, after_poses, 1, 999),
+     .help = "How many poses come before it."},
+    {"translation_m", NUMBER(bump_settings, translation_m, 0, 0.1), DEFAULT(0.005),
+     .help = "How far the camera shifts, in a random direction."},
+    {"rotation_deg", NUMBER(bump_settings, rotation_rad, 0, 20), DEFAULT(1),
+     .help = "How far it turns, about a random axis."},
+    {0},
+};
+
+const option HANDEYE_WORLD_OPTIONS[] = {
+    {"board", CHOICE(handeye_world, board, BOARDS), DEFAULT("markers"),
+     .help = "Markers that are measured directly, or QR codes that are found in rendered images."},
+    {"poses", COUNT(handeye_world, poses, 1, 1000), DEFAULT(20),
+     .help = "How often the arm stops and looks."},
+    {"motion", CHOICE(handeye_world, spread.motion, MOTIONS), DEFAULT("varied"),
+     .help = "How the camera turns between poses: about every axis, about one, or not at all."},
+    {"min_range_m", NUMBER(handeye_world, spread.min_range_m, 0.3, 1.2), DEFAULT(0.5),
+     .help = "The least distance from the camera to the board's centre."},
+    {"max_range_m", NUMBER(handeye_world, spread.max_range_m, 0.3, 1.2), DEFAULT(0.9),
+     .help = "The greatest."},
+    {"min_tilt_deg", NUMBER(handeye_world, spread.min_tilt_rad, 0, 70), DEFAULT(15),
+     .help = "The least angle between the line of sight and the board's normal, if varied."},
+    {"max_tilt_deg", NUMBER(handeye_world, spread.max_tilt_rad, 0, 70), DEFAULT(40),
+     .help = "The greatest."},
+    {"max_roll_deg", NUMBER(handeye_world, spread.max_roll_rad, 0, 180), DEFAULT(90),
+     .help = "The most that the camera turns about its line of sight, either way."},
+    {"mounting", GROUP(handeye_world, mounting, MOUNTING), DEFAULT({}),
+     .help = "How each trial's mounting differs from the design. The filters are told this."},
+    {"bump", GROUP(handeye_world, bump, BUMP), OPTIONAL,
+     .help = "A knock that moves the camera on the hand. No estimator is told of it."},
+    {0},
+};
+
+static const option MARKERS[] = {
+    {"focal_length_px", NUMBER(marker_settings, focal_length_px, 100, 2000), DEFAULT(615),
+     .help = "Of an image of 640 x 480 pixels."},
+    {"pixel_sigma_px", NUMBER(marker_settings, pixel_sigma_px, 0.01, 10), DEFAULT(0.5),
+     .help = "Noise of a marker's place in the image, along each axis."},
+    {"depth_sigma_share", NUMBER(marker_settings, depth_sigma_share, 1e-4, 0.1), DEFAULT(0.01),
+     .help = "Noise of its depth, as a share of its range."},
+    {"missed_share", NUMBER(marker_settings, missed_share, 0, 1), DEFAULT(0),
+     .help = "Markers in view that are not seen."},
+    {0},
+};
+
+static const option IMAGES[] = {
+    {"blur_sigma_px", NUMBER(board_camera_model, blur_sigma_px, 0.1, 3), DEFAULT(0.7),
+     .help = "Of the lens."},
+    {"noise_sigma", NUMBER(board_camera_model, noise_sigma, 0, 50), DEFAULT(4),
+     .help = "Of each colour of each pixel, in levels of 255."},
+    {"depth_sigma_at_1m_m", NUMBER(board_camera_model, depth_sigma_at_1m, 1e-4, 0.1), DEFAULT(0.01),
+     .help = "Depth error at 1 m. It grows as the depth squared."},
+    {0},
+};
+
+const option HANDEYE_SENSOR_OPTIONS[] = {
+    {"markers", GROUP(handeye_sensors, markers, MARKERS), DEFAULT({}),
+     .help = "The camera of a world whose board is \"markers\"."},
+    {"images", GROUP(handeye_sensors, images, IMAGES), DEFAULT({}),
+     .help = "The camera of a world whose board is \"qr\": colour and depth, 1280 x 720."},
+    {0},
+};
+
+const option HANDEYE_RECORDING_OPTIONS[] = {
+    {"robot", PATH(handeye_files, robot_path), .help = "The hand's poses in the base frame."},
+    {"target", PATH(handeye_files, target_path),
+     .help = "The target's poses in the camera's frame, its corners, or a folder of images."},
+    {"setup", CHOICE(handeye_files, setup, SETUPS), DEFAULT("eye-in-hand"),
+     .help = "Whether the camera is on the hand, or stands still and watches it."},
+    {"intrinsics", PATH(handeye_files, intrinsics_path), OPTIONAL,
+     .help = "For corners and images. Without it, intrinsics.json beside them."},
+    {"robot_form", TEXT(handeye_files, robot_hints.form), OPTIONAL,
+     .help = "The form of the robot's poses, as the handeye command names it."},
+    {"target_form", TEXT(handeye_files, target_hints.form), OPTIONAL,
+     .help = "The same for the target's."},
+    {"robot_unit", TEXT(handeye_files, robot_hints.unit), OPTIONAL,
+     .help = "The unit of the robot's lengths, such as \"mm\", if its file does not say."},
+    {"target_unit", TEXT(handeye_files, target_hints.unit), OPTIONAL,
+     .help = "The same for the target's."},
+    {"invert_robot", FLAG(handeye_files, invert_robot), DEFAULT(false),
+     .help = "The file holds the base's poses in the hand's frame."},
+    {"invert_target", FLAG(handeye_files, invert_target), DEFAULT(false),
+     .help = "The file holds the camera's poses in the target's frame."},
+    {0},
+};

@@ -1,0 +1,49 @@
+/** The settings of a hand-eye scenario. */
+#pragma once
+
+#include "harness/handeye/load.h"
+#include "harness/scenario/option.h"
+#include "sim/board_camera.h"
+#include "sim/waypoints.h"
+
+typedef enum {
+    BOARD_OF_MARKERS,
+    BOARD_OF_QR_CODES,
+} board_kind;
+
+typedef struct {
+    double translation_sigma_m;
+    double rotation_sigma_rad;
+    bool any_rotation;
+} mounting_settings;
+
+typedef struct {
+    bool given;
+    size_t after_poses;
+    double translation_m;
+    double rotation_rad;
+} bump_settings;
+
+typedef struct {
+    board_kind board;
+    size_t poses;
+    waypoint_spread spread;
+    mounting_settings mounting;
+    bump_settings bump;
+} handeye_world;
+
+typedef struct {
+    double focal_length_px;
+    double pixel_sigma_px;
+    double depth_sigma_share;
+    double missed_share;
+} marker_settings;
+
+typedef struct {
+    marker_settings markers;
+    board_camera_model images; /**< Only its blur and noise are set. */
+} handeye_sensors;
+
+extern const option HANDEYE_WORLD_OPTIONS[];
+extern const option HANDEYE_SENSOR_OPTIONS[];
+extern const option HANDEYE_RECORDING_OPTIONS[]; /**< Fills a handeye_files. */

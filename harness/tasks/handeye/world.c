@@ -1,0 +1,284 @@
+/* A UR5 that carries a camera from waypoint to waypoint over a board. */
+#include "harness/scenario/scenario.h"
+#include "harness/tasks/handeye/parts.h"
+#include "harness/tasks/handeye/rig.h"
+#include "math/handeye_bound.h"
+#include "math/pose.h"
+#include "math/scalar.h"
+#include "math/vector.h"
+
+#include <stdlib.h>
+
+#define TICK (NANOSECONDS_PER_SECOND / 10)
+
+enum {
+    TICKS_PER_MOVE = 15
+};
+
+/* Low enough for the arm to hold the camera 0.9 m above it. */
+static const pk_pose3 T_BASE_BOARD = {{-0.45, 0, -0.25}, {1, 0, 0, 0}};
+
+/* A bracket beside the flange, with the camera looking along the tool. */
+static const pk_pose3 DESIGNED_T_HAND_CAMERA = {{0, -0.06, 0.04}, {0, 0, 0, 1}};
+
+/* Of each part of the rotation vector, if all rotations are equally likely: (pi^2/3 + 2) / 3. */
+static const double ANY_ROTATION_VARIANCE = (PK_PI * PK_PI / 3 + 2) / 3;
+
+typedef struct {
+    const scenario *plan;
+    const handeye_world *settings;
+    rig_design design;
+} world_setup;
+
+typedef struct {
+    const world_setup *setup;
+    handeye_briefing briefing;
+    handeye_truth truth;
+    camera_rig rig;
+    pk_random waypoint_random, bump_random, camera_random;
+
+    waypoint_scene scene; /**< Its mounting is the first one: the plan knows of no bump. */
+    ur5_joints from, to;
+    size_t ticks_moved;
+    nanoseconds now;
+    pk_handeye_view view;
+
+    /** For the bound: each view since any bump as it would be without noise. */
+    LIST(pk_handeye_view) exact_views;
+    pk_marker_sighting *exact_sightings;
+} simulation;
+
+static bool check_world(const scenario *plan, const handeye_world *world, failure *why)
+{
+    const document *file = &plan->document;
+    if (world->spread.min_range_m > world->spread.max_range_m) {
+        return FAIL_AT(file, document_find(file, "world"), why,
+                       "\"world.min_range_m\" is above \"world.max_range_m\"; swap them");
+    }
+    if (world->spread.min_tilt_rad > world->spread.max_tilt_rad) {
+        return FAIL_AT(file, document_find(file, "world"), why,
+                       "\"world.min_tilt_deg\" is above \"world.max_tilt_deg\"; swap them");
+    }
+    if (world->bump.given && world->bump.after_poses >= world->poses) {
+        return FAIL_AT(file, document_find(file, "world.bump"), why,
+                       "no pose follows the bump; set \"world.bump.after_poses\" below %zu",
+                       world->poses);
+    }
+    return true;
+}
+
+static void release_world(void *prepared)
+{
+    world_setup *setup = prepared;
+    rig_design_release(&setup->design);
+    free(setup);
+}
+
+static bool prepare_world(const scenario *plan, void **prepared, failure *why)
+{
+    world_setup *setup = allocate(1, sizeof *setup);
+    setup->plan = plan;
+    setup->settings = plan->source_settings;
+    if (!check_world(plan, setup->settings, why) ||
+        !rig_design_create(setup->settings->board, plan->sensor_settings, &setup->design, why)) {
+        release_world(setup);
+        return false;
+    }
+    *prepared = setup;
+    return true;
+}
+
+static pk_vec3 draw_vector(pk_random *random, double sigma)
+{
+    pk_vec3 drawn;
+    drawn.x = pk_random_normal(random, sigma);
+    drawn.y = pk_random_normal(random, sigma);
+    drawn.z = pk_random_normal(random, sigma);
+    return drawn;
+}
+
+static pk_vec3 draw_direction(pk_random *random, double length)
+{
+    const pk_vec3 drawn = draw_vector(random, 1);
+    return pk_vec3_scale(drawn, length / pk_vec3_norm(drawn));
+}
+
+static pk_pose3 draw_mounting(const mounting_settings *mounting, pk_random random)
+{
+    pk_pose3 offset;
+    offset.translation = draw_vector(&random, mounting->translation_sigma_m);
+    if (mounting->any_rotation) {
+        const pk_vec3 axis = draw_vector(&random, 1);
+        offset.rotation =
+            pk_quat_normalize((pk_quat){axis.x, axis.y, axis.z, pk_random_normal(&random, 1)});
+    } else {
+        offset.rotation = pk_quat_exp(draw_vector(&random, mounting->rotation_sigma_rad));
+    }
+    return pk_pose3_compose(DESIGNED_T_HAND_CAMERA, offset);
+}
+
+static handeye_briefing brief(const handeye_world *settings)
+{
+    const mounting_settings *mounting = &settings->mounting;
+    handeye_briefing briefing = {.setup = PK_EYE_IN_HAND,
+                                 .stop_count = settings->poses,
+                                 .marker_count = HANDEYE_MARKERS,
+                                 .guess.pose = DESIGNED_T_HAND_CAMERA};
+    for (int axis = 0; axis < 3; axis++) {
+        briefing.guess.covariance.m[axis][axis] = pk_square(mounting->translation_sigma_m);
+        briefing.guess.covariance.m[3 + axis][3 + axis] =
+            mounting->any_rotation ? ANY_ROTATION_VARIANCE
+                                   : pk_square(mounting->rotation_sigma_rad);
+    }
+    return briefing;
+}
+
+static handeye_truth first_truth(const rig_design *design, pk_pose3 T_hand_camera)
+{
+    handeye_truth truth = {.simulated = true,
+                           .T_base_hand = ur5_forward(&WAYPOINT_HOME),
+                           .joints = WAYPOINT_HOME,
+                           .T_hand_camera = T_hand_camera,
+                           .T_base_board = T_BASE_BOARD,
+                           .board_size_m = design->board_size_m,
+                           .marker_size_m = design->marker_size_m,
+                           .board_picture = design->board_picture,
+                           .camera = design->camera.lens,
+                           .image = {design->camera.width, design->camera.height, NULL}};
+    for (size_t id = 0; id < HANDEYE_MARKERS; id++) {
+        truth.markers_in_base[id] = pk_pose3_apply(T_BASE_BOARD, design->markers_in_board[id]);
+    }
+    return truth;
+}
+
+static source open_world(const void *prepared, pk_random random)
+{
+    const world_setup *setup = prepared;
+    const rig_design *design = &setup->design;
+    const size_t poses = setup->settings->poses;
+    const pk_pose3 T_hand_camera =
+        draw_mounting(&setup->settings->mounting, pk_random_named(random, "mounting"));
+
+    simulation *world = allocate(1, sizeof *world);
+    world->setup = setup;
+    world->briefing = brief(setup->settings);
+    world->truth = first_truth(design, T_hand_camera);
+    world->rig.design = design;
+    world->waypoint_random = pk_random_named(random, "waypoints");
+    world->bump_random = pk_random_named(random, "bump");
+    world->camera_random = pk_random_named(random, "camera");
+    world->scene =
+        (waypoint_scene){&design->camera, T_hand_camera, T_BASE_BOARD, design->board_size_m};
+    world->exact_sightings = allocate(poses * HANDEYE_MARKERS, sizeof *world->exact_sightings);
+    return (source){world, &world->briefing, &world->truth, 0,
+                    (nanoseconds)poses * TICKS_PER_MOVE * TICK};
+}
+
+/* Chooses the next waypoint. A bump happens as the arm leaves. */
+static bool set_off(simulation *world, failure *why)
+{
+    const handeye_world *settings = world->setup->settings;
+    if (settings->bump.given && world->truth.stops.count == settings->bump.after_poses) {
+        pk_pose3 knock;
+        knock.translation = draw_direction(&world->bump_random, settings->bump.translation_m);
+        knock.rotation =
+            pk_quat_exp(draw_direction(&world->bump_random, settings->bump.rotation_rad));
+        world->truth.T_hand_camera = pk_pose3_compose(world->truth.T_hand_camera, knock);
+        world->exact_views.count = 0;
+    }
+
+    const document *file = &world->setup->plan->document;
+    world->from = world->truth.joints;
+    return waypoint_draw(&world->scene, &settings->spread, &world->waypoint_random, &world->to) ||
+           FAIL_AT(file, document_find(file, "world"), why,
+                   "the arm reaches no pose that shows the whole board; widen the span from "
+                   "\"world.min_range_m\" to \"world.max_range_m\"");
+}
+
+static void bound_errors(simulation *world, pk_pose3 T_camera_board, handeye_stop *stop)
+{
+    const rig_design *design = &world->setup->design;
+    pk_marker_sighting *exact = &world->exact_sightings[world->exact_views.count * HANDEYE_MARKERS];
+    for (size_t i = 0; i < stop->seen; i++) {
+        const size_t id = world->truth.seen[i].id;
+        const pk_vec3 point = pk_pose3_apply(T_camera_board, design->markers_in_board[id]);
+        exact[i] =
+            (pk_marker_sighting){id, point, marker_camera_covariance(&design->camera, point)};
+    }
+    LIST_APPEND(&world->exact_views, (pk_handeye_view){stop->T_base_hand, stop->seen, exact});
+
+    pk_mat6 bound;
+    if (pk_handeye_bound(PK_EYE_IN_HAND, stop->T_mount_camera, world->exact_views.count,
+                         world->exact_views.items, &bound) == PK_OK) {
+        stop->bound_m = sqrt(bound.m[0][0] + bound.m[1][1] + bound.m[2][2]);
+        stop->bound_rad = sqrt(bound.m[3][3] + bound.m[4][4] + bound.m[5][5]);
+    }
+}
+
+static bool look(simulation *world, failure *why)
+{
+    handeye_truth *truth = &world->truth;
+    const handeye_world *settings = world->setup->settings;
+    const pk_pose3 T_base_camera = pk_pose3_compose(truth->T_base_hand, truth->T_hand_camera);
+    const pk_pose3 T_camera_board = pk_pose3_between(T_base_camera, truth->T_base_board);
+    const pk_random noise = pk_random_branch(world->camera_random, truth->stops.count);
+    if (!rig_look(&world->rig, T_camera_board, noise, truth, why)) {
+        return false;
+    }
+    world->view = (pk_handeye_view){truth->T_base_hand, truth->seen_count, truth->seen};
+
+    const bool bumped = settings->bump.given && truth->stops.count >= settings->bump.after_poses;
+    handeye_stop stop = {
+        world->now, truth->T_base_hand, truth->T_hand_camera, bumped, truth->seen_count, NAN, NAN};
+
+    // The noise of a code found in an image has no known distribution, and so no bound.
+    if (settings->board == BOARD_OF_MARKERS) {
+        bound_errors(world, T_camera_board, &stop);
+    }
+    LIST_APPEND(&truth->stops, stop);
+    return true;
+}
+
+static source_step next_in_world(void *state, measurement *next, failure *why)
+{
+    simulation *world = state;
+    if (world->truth.stops.count == world->briefing.stop_count) {
+        return SOURCE_ENDED;
+    }
+    if (world->ticks_moved == 0 && !set_off(world, why)) {
+        return SOURCE_FAILED;
+    }
+
+    world->now += TICK;
+    world->ticks_moved++;
+    const double eased = (1 - cos(PK_PI * (double)world->ticks_moved / TICKS_PER_MOVE)) / 2;
+    world->truth.joints = ur5_interpolate(&world->from, &world->to, eased);
+    world->truth.T_base_hand = ur5_forward(&world->truth.joints);
+    if (world->ticks_moved < TICKS_PER_MOVE) {
+        *next = (measurement){world->now, HANDEYE_MOVE, NULL};
+        return SOURCE_MEASURED;
+    }
+
+    world->ticks_moved = 0;
+    *next = (measurement){world->now, HANDEYE_VIEW, &world->view};
+    return look(world, why) ? SOURCE_MEASURED : SOURCE_FAILED;
+}
+
+static void close_world(void *state)
+{
+    simulation *world = state;
+    rig_release(&world->rig);
+    free(world->exact_sightings);
+    free(world->exact_views.items);
+    free(world->truth.stops.items);
+    free(world);
+}
+
+const source_kind HANDEYE_WORLD = {
+    .settings = {HANDEYE_WORLD_OPTIONS, sizeof(handeye_world)},
+    .prepare = prepare_world,
+    .release = release_world,
+    .open = open_world,
+    .next = next_in_world,
+    .close = close_world,
+};
