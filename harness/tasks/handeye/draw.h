@@ -1,0 +1,50 @@
+/** The pictures that the live view and the report share. */
+#pragma once
+
+#include "harness/presentation.h"
+#include "harness/tasks/handeye/handeye.h"
+#include "viz/solids.h"
+
+/** Pictures give lengths in millimetres. */
+static const double MILLIMETRES_PER_METRE = 1000;
+
+/** Ellipsoids and envelopes are drawn at this many standard deviations. */
+static const double SIGMAS_DRAWN = 3;
+
+typedef enum {
+    PART_TRANSLATION,
+    PART_ROTATION
+} pose_part;
+
+/** An estimator's answer at a stop; null if it has none there. */
+const pk_pose3_estimate *handeye_answer_at(const trial *run, size_t which, size_t stop);
+const pk_pose3_estimate *handeye_latest_answer(const trial *run, size_t which);
+
+/** The latest answer of the estimator of best rank that has one; null if none has. */
+const pk_pose3_estimate *handeye_leading_answer(const trial *run, size_t *which);
+
+/** In millimetres and degrees, along the camera's axes. An error is NaN without the truth. */
+typedef struct {
+    double error[3], sigma[3];
+    double total_error, total_sigma; /**< Roots of the sums of squares. */
+} part_error;
+
+/** All NaN if the estimator has no answer at the stop. */
+part_error handeye_error_at(const trial *run, size_t which, size_t stop, pose_part part);
+
+void handeye_draw_arm(scene_view *view, const ur5_joints *joints, pk_pose3 T_hand_camera);
+
+/** The robot's cell or, from a recording, the poses of the hand. */
+void handeye_draw_cell(const trial *run, viewpoint eye, draw_list *list, draw_rect area);
+
+/** Each estimator's ellipsoid for the camera's position, magnified. */
+void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, draw_rect area);
+
+/** The latest image of a world, with the markers found in it. */
+void handeye_draw_image(const trial *run, draw_list *list, draw_rect area);
+
+/** Every estimator's error (without truth, its sigma) and the bound, against the poses used. */
+void handeye_draw_history(const trial *run, pose_part part, bool with_legend, draw_list *list,
+                          draw_rect area);
+
+void handeye_write_figures(const trial *finished, page *report);
