@@ -7,8 +7,7 @@
 #include <string.h>
 
 enum {
-    MAX_ITERATIONS = 20,
-    MAX_OUTLIERS_ONE_IN = 3 /**< With more, the fault is the view's and not its sightings'. */
+    MAX_ITERATIONS = 20
 };
 
 /** In metres and radians. */
@@ -178,11 +177,10 @@ double pk_filter_correct(pk_filter_corrector *corrector, pk_filter_hypothesis *h
                          pk_filter_view *view)
 {
     const size_t offered = view->count;
-    const size_t fewest = offered - offered / MAX_OUTLIERS_ONE_IN;
-    pk_kalman_fit fit;
+        pk_kalman_fit fit;
 
-    while (view->count > 0 && view->count >= fewest &&
-           fit_view(corrector, hypothesis, view, &fit)) {
+    // Unless most of the sightings fit, the fault is the view's.
+    while (2 * view->count > offered && fit_view(corrector, hypothesis, view, &fit)) {
         if (pk_filter_surprise(fit.nis, view->count) < GATE) {
             const pk_kalman_correction correction = correction_of(corrector, view);
             pk_kalman_update(&correction, hypothesis->covariance);

@@ -36,6 +36,12 @@ static const double MAX_SIGMA = 0.05;
 static const double CONVERGED_STEP = 1e-7;
 static const double CONVERGED_SCALE = 1e-3;
 
+/** The mounting and the target take 12 numbers, and a view fixes about three of them well. */
+static const double ABSORBED_VIEWS = 4;
+
+/** A ratio of variances that independent errors seldom reach. */
+static const double SIGNIFICANT_EXCESS = 2;
+
 static void linearize(pk_handeye_graph *graph)
 {
     const double lateral = 1 / graph->lateral_scale;
@@ -97,22 +103,36 @@ static void rescale(pk_handeye_graph *graph, double lateral_variance, double dep
     linearize(graph);
 }
 
+/* One row's slope by the mounting, when its marker follows the mounting as the fit has it. */
+static void reduced_slope(const pk_handeye_graph *graph, const pk_graph_sighting *sighting,
+                          int axis, double slope[6])
+{
+    const pk_mat3x6 *coupling = &graph->markers[sighting->reading.id].rows.coupling;
+    pk_dense_multiply(1, 3, 6, sighting->factor.by_marker.m[axis], (const double *)coupling->m,
+                      slope);
+    for (int k = 0; k < 6; k++) {
+        slope[k] = sighting->factor.by_mounting.m[axis][k] - slope[k];
+    }
+}
+
+static double variance_along(const pk_handeye_graph *graph, const double slope[6])
+{
+    double variance = 0;
+    for (int k = 0; k < 6; k++) {
+        variance += slope[k] * pk_dot(6, graph->inverse.determined.m[k], slope);
+    }
+    return variance;
+}
+
 /* The share of one row's noise that the fit absorbs. */
 static double leverage(const pk_handeye_graph *graph, const pk_graph_sighting *sighting, int axis)
 {
     const pk_graph_marker_rows *marker = &graph->markers[sighting->reading.id].rows;
     const double *by_marker = sighting->factor.by_marker.m[axis];
 
-    double reduced[6];
-    pk_dense_multiply(1, 3, 6, by_marker, (const double *)marker->coupling.m, reduced);
-    for (int k = 0; k < 6; k++) {
-        reduced[k] -= sighting->factor.by_mounting.m[axis][k];
-    }
-
-    double share = 0;
-    for (int k = 0; k < 6; k++) {
-        share += reduced[k] * pk_dot(6, graph->inverse.determined.m[k], reduced);
-    }
+    double slope[6];
+    reduced_slope(graph, sighting, axis, slope);
+    double share = variance_along(graph, slope);
     for (int k = 0; k < 3; k++) {
         share += by_marker[k] * pk_dot(3, marker->block.m[k], by_marker);
     }
@@ -154,6 +174,41 @@ static void gate(pk_handeye_graph *graph)
     }
 }
 
+/*
+ * An error in the robot's pose is shared by a view's sightings, and does not average out over them.
+ * The views then pull on the answer harder than the model allows (Liang and Zeger's sandwich).
+ */
+static void allow_for_shared_errors(pk_handeye_graph *graph)
+{
+    double pulls = 0;
+    double views = 0;
+    for (size_t v = 0; v < graph->view_count; v++) {
+        const pk_graph_view *view = &graph->views[v];
+        double pull[6] = {0};
+        for (size_t i = view->first; i < view->first + view->count; i++) {
+            const pk_graph_sighting *sighting = &graph->sightings[i];
+            for (int axis = 0; axis < 3; axis++) {
+                double slope[6];
+                reduced_slope(graph, sighting, axis, slope);
+                for (int k = 0; k < 6; k++) {
+                    pull[k] += sighting->weight * sighting->factor.error[axis] * slope[k];
+                }
+            }
+        }
+        pulls += variance_along(graph, pull);
+        views += view->count > 0;
+    }
+
+    const double excess = pulls / 6 * views / fmax(views - ABSORBED_VIEWS, 1);
+    if (excess > SIGNIFICANT_EXCESS) {
+        for (int row = 0; row < 6; row++) {
+            for (int column = 0; column < 6; column++) {
+                graph->inverse.covariance.m[row][column] *= excess;
+            }
+        }
+    }
+}
+
 void pk_graph_refine(pk_handeye_graph *graph)
 {
     linearize(graph);
@@ -177,4 +232,5 @@ void pk_graph_refine(pk_handeye_graph *graph)
             break;
         }
     }
+    allow_for_shared_errors(graph);
 }
