@@ -118,14 +118,19 @@ static void *create_sum(const void *input)
     return create(input, PK_HANDEYE_SUM_OF_GAUSSIANS);
 }
 
-#define IMPLEMENTATION(method, text, creator) \
-    &(const bench_implementation) { .name = (method), .description = (text), .create = (creator), .run = run, .answer = answer, .destroy = free }
+#define IMPLEMENTATION(method, text, creator)                                                      \
+    &(const bench_implementation)                                                                  \
+    {                                                                                              \
+        .name = (method), .description = (text), .create = (creator), .run = run,                  \
+        .answer = answer, .destroy = free                                                          \
+    }
 
 static const bench_implementation *const implementations[] = {
     IMPLEMENTATION("ekf", "Linearised once, with second-order noise", create_ekf),
     IMPLEMENTATION("iekf", "Linearised again until the step settles", create_iekf),
     IMPLEMENTATION("ukf", "Linearised by sigma points", create_ukf),
-    IMPLEMENTATION("sum-of-gaussians", "24 iterated filters until they agree, then one", create_sum),
+    IMPLEMENTATION("sum-of-gaussians", "24 iterated filters until they agree, then one",
+                   create_sum),
     NULL,
 };
 

@@ -178,9 +178,9 @@ pk_status pk_handeye_filter_update(pk_handeye_filter *filter, const pk_handeye_v
         return status;
     }
 
-    pk_filter_frame frame = {
-        .T_world_mount = pk_handeye_world_mount(filter->config.setup, view->T_base_hand),
-        .count = view->count};
+    pk_filter_frame frame = {.T_world_mount =
+                                 pk_handeye_world_mount(filter->config.setup, view->T_base_hand),
+                             .count = view->count};
     for (size_t i = 0; i < view->count; i++) {
         frame.readings[i] = pk_reading_from_sighting(&view->sightings[i]);
     }

@@ -177,7 +177,7 @@ double pk_filter_correct(pk_filter_corrector *corrector, pk_filter_hypothesis *h
                          pk_filter_view *view)
 {
     const size_t offered = view->count;
-        pk_kalman_fit fit;
+    pk_kalman_fit fit;
 
     // Unless most of the sightings fit, the fault is the view's.
     while (2 * view->count > offered && fit_view(corrector, hypothesis, view, &fit)) {

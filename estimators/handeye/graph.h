@@ -44,8 +44,8 @@ struct pk_handeye_graph {
     pk_graph_view *views;
     pk_graph_sighting *sightings;
     pk_graph_marker *markers;
-    double *scratch;       /**< One for each sighting. */
-    pk_vec3 *point_pairs;  /**< Two for each marker. */
+    double *scratch;      /**< One for each sighting. */
+    pk_vec3 *point_pairs; /**< Two for each marker. */
 
     pk_pose3 T_mount_camera;
     pk_graph_inverse inverse;

@@ -185,7 +185,8 @@ TEST(the_jacobian_matches_differences_in_front_of_the_camera_and_behind)
     const model_case given = {
         .model = &corrector.model,
         .view = {.count = 2,
-                 .readings = {{.id = 0, .value = {0.1, 0.2, -0.4}}, {.id = 1, .value = {0.2, 0, 0}}},
+                 .readings = {{.id = 0, .value = {0.1, 0.2, -0.4}},
+                              {.id = 1, .value = {0.2, 0, 0}}},
                  .T_now_first = {{{0.1, 0, 0.05}, turn}, {{0, 0.1, -2}, turn}}},
         .mean = {.T_mount_camera = {{0.03, -0.05, 0.1}, pk_quat_exp((pk_vec3){0.1, 0.2, 1})},
                  .markers = {{0.1, -0.1, -0.3}, {-0.2, 0.1, -0.5}}}};
