@@ -180,8 +180,9 @@ double pk_filter_correct(pk_filter_corrector *corrector, pk_filter_hypothesis *h
     pk_kalman_fit fit;
 
     // Unless most of the sightings fit, the fault is the view's.
-    while (2 * view->count > offered && fit_view(corrector, hypothesis, view, &fit)) {
-        if (pk_filter_surprise(fit.nis, view->count) < GATE) {
+    while (2 * view->count > offered) {
+        if (fit_view(corrector, hypothesis, view, &fit) &&
+            pk_filter_surprise(fit.nis, view->count) < GATE) {
             const pk_kalman_correction correction = correction_of(corrector, view);
             pk_kalman_update(&correction, hypothesis->covariance);
             hypothesis->mean =
