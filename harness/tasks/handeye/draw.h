@@ -47,4 +47,7 @@ void handeye_draw_image(const trial *run, draw_list *list, draw_rect area);
 void handeye_draw_history(const trial *run, pose_part part, bool with_legend, draw_list *list,
                           draw_rect area);
 
+/** For an estimator that has an answer. */
+void handeye_write_residuals(const trial *finished, size_t which, page *report);
+
 void handeye_write_figures(const trial *finished, page *report);

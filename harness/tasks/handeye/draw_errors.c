@@ -109,7 +109,7 @@ void handeye_draw_history(const trial *run, pose_part part, bool with_legend, dr
                       colour_faded(palette_sensor, 0.2));
         }
     }
-    if (truth->simulated) {
+    if (count > 0 && isfinite(values[count - 1])) {
         plot_line(chart, with_legend ? "Cramér-Rao bound" : NULL, count, poses, values,
                   (draw_pen){palette_truth, 1.5, 2});
     }

@@ -185,4 +185,5 @@ void handeye_write_figures(const trial *finished, page *report)
     if (truth->simulated) {
         write_envelopes(finished, report);
     }
+    handeye_write_residuals(finished, leader, report);
 }
