@@ -10,11 +10,16 @@ enum {
     EXIT_INPUT_TOO_LARGE = 2,
 };
 
+void out_of_memory(void)
+{
+    fputs("posekeel: out of memory\n", stderr);
+    _Exit(EXIT_INPUT_TOO_LARGE);
+}
+
 static void *checked(void *memory)
 {
     if (memory == NULL) {
-        fputs("posekeel: out of memory\n", stderr);
-        _Exit(EXIT_INPUT_TOO_LARGE);
+        out_of_memory();
     }
     return memory;
 }

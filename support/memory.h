@@ -8,6 +8,9 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/** For an allocation that failed elsewhere. */
+void out_of_memory(void) __attribute__((noreturn));
+
 /** Zeroed memory for `count` items; never null, even for none. */
 void *allocate(size_t count, size_t item_size) __attribute__((returns_nonnull));
 

@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     size_t id;
     pk_vec2 centre;
-    double centre_sigma_px; /**< Along each axis. */
+    double centre_sigma_px;         /**< Along each axis. */
     pk_vec2 corners[PK_QR_CORNERS]; /**< In the order of pk_qr_board_corner. */
     double correlation;             /**< Of the image with the fitted pattern; 1 is perfect. */
 } pk_qr_code;
@@ -46,7 +46,8 @@ pk_qr_detector_config pk_qr_detector_defaults(pk_camera camera);
 
 pk_status pk_qr_detector_create(const pk_qr_detector_config *config, pk_qr_detector **detector);
 
-/** Finds the codes that are wholly in view; none is not an error. An image's sides are at most 16384 pixels. */
+/** Finds the codes that are wholly in view; none is not an error. An image's sides are at most
+ * 16384 pixels. */
 pk_status pk_qr_detector_find(pk_qr_detector *detector, const pk_image *image,
                               pk_qr_detection *detection);
 
