@@ -19,7 +19,7 @@ extern const colour palette_truth;
 extern const colour palette_wall;
 extern const colour palette_sensor; /**< Rays and readings. */
 
-/** The colour of an estimator, or of any other series. The colours repeat after seven. */
+/** The colour of an estimator, or of any other series. The colours repeat after eight. */
 colour palette_series(size_t index);
 
 /** The colour with its opacity multiplied by a factor from 0 to 1. */

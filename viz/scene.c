@@ -10,7 +10,7 @@
 
 /** Towards the lamp, in the camera's frame: above the viewer's left shoulder. */
 static const pk_vec3 LAMP = {-0.36, -0.64, -0.68};
-static const double AMBIENT_LIGHT = 0.52;
+static const double AMBIENT_LIGHT = 0.6;
 
 /** Smoothed edges let the background through between faces, unless each is outlined. */
 static const double SEAM_PIXELS = 0.8;

@@ -5,7 +5,7 @@
 #include "support/memory.h"
 #include "viz/ticks.h"
 
-static const double MOST_GROUND_CELLS = 24;
+static const double MOST_GROUND_CELLS = 16;
 static const double GRID_OPACITY = 0.6;
 
 /** Okabe and Ito's vermilion, green and blue. */

@@ -228,19 +228,18 @@ void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, dra
         truth->simulated ? truth->T_hand_camera.translation : answer->pose.translation;
     const pk_mat3 spread = position_covariance(answer);
     const double sigma_m = sqrt(fmax(spread.m[0][0], fmax(spread.m[1][1], spread.m[2][2])));
-    const double reach = round_step(
-        fmax(SIGMAS_DRAWN * sigma_m, pk_vec3_distance(answer->pose.translation, origin)));
-    const pk_vec3 held[] = {{-reach, -reach, -reach},
-                            {reach, reach, -reach},
-                            {-reach, reach, -reach},
-                            {reach, -reach, -reach},
-                            {0, 0, 1.4 * reach}};
+    const double reach =
+        round_step(SIGMAS_DRAWN * sigma_m + pk_vec3_distance(answer->pose.translation, origin));
+    const pk_vec3 held[] = {{-reach, 0, 0}, {reach, 0, 0},  {0, -reach, 0},
+                            {0, reach, 0},  {0, 0, -reach}, {0, 0, reach}};
 
     scene_view *view =
         scene_begin(list, area, (scene_framing){COUNT_OF(held), held, AZIMUTH, ELEVATION},
                     (viewpoint){.orbit = eye.orbit});
-    const double cell_m = scene_ground(view, held[0], held[1]);
-    scene_line(view, (pk_vec3){0, 0, -reach}, (pk_vec3){0, 0, 0}, (draw_pen){palette_muted, 1, 3});
+    const double cell_m =
+        scene_ground(view, (pk_vec3){-reach, -reach, -reach / 2}, (pk_vec3){reach, reach, 0});
+    scene_line(view, (pk_vec3){0, 0, -reach / 2}, (pk_vec3){0, 0, 0},
+               (draw_pen){palette_muted, 1, 3});
     scene_next_layer(view);
 
     draw_ellipsoids(run, view, origin, leader);
