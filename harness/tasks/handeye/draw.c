@@ -58,9 +58,8 @@ static void sketch_board(const handeye_truth *truth, draw_list *list, draw_rect 
     }
 }
 
-void handeye_draw_image(const trial *run, draw_list *list, draw_rect area)
+static void draw_image(const handeye_truth *truth, draw_list *list, draw_rect area)
 {
-    const handeye_truth *truth = run->source.truth;
     const pk_image *image = &truth->image;
 
     draw_clip(list, area);
@@ -80,7 +79,7 @@ void handeye_draw_image(const trial *run, draw_list *list, draw_rect area)
     draw_box(list, draw_rect_inset(area, 0.5), (colour){0}, (draw_pen){palette_border, 1, 0});
 }
 
-static void draw_scene(const trial *running, viewpoint eye, draw_list *list, draw_rect area)
+void handeye_draw_scene(const trial *running, viewpoint eye, draw_list *list, draw_rect area)
 {
     const handeye_truth *truth = running->source.truth;
     const double side_width = floor(SIDE_SHARE_OF_WIDTH * area.width);
@@ -95,7 +94,7 @@ static void draw_scene(const trial *running, viewpoint eye, draw_list *list, dra
         draw_rect image = under_heading(list, side, truth->stops.count > 0 ? heading : "Camera");
         image.height =
             floor(image.width * (double)truth->image.height / (double)truth->image.width);
-        handeye_draw_image(running, list, image);
+        draw_image(truth, list, image);
 
         side.y = image.y + image.height + GAP / 2;
         side.height = area.y + area.height - side.y;
@@ -114,7 +113,13 @@ static size_t list_legend(const trial *running, legend_entry entries[MOST_LEGEND
     if (truth->simulated) {
         entries[count++] = (legend_entry){"truth", LEGEND_DOT, {.colour = palette_truth}};
         entries[count++] = (legend_entry){"sighting", LEGEND_DOT, {.colour = palette_sensor}};
+    }
+    if (handeye_has_bound(truth)) {
         entries[count++] = (legend_entry){"Cramér-Rao bound", LEGEND_LINE, {palette_truth, 1.5, 2}};
+    }
+    if (truth->stops.count > 0 && truth->stops.items[truth->stops.count - 1].bumped) {
+        const colour bump = colour_faded(palette_sensor, 0.2);
+        entries[count++] = (legend_entry){"camera bumped", LEGEND_AREA, {.colour = bump}};
     }
     return count;
 }
@@ -167,7 +172,7 @@ static void draw_strip(const trial *running, draw_list *list, draw_rect area)
 
 const presentation HANDEYE_PRESENTATION = {
     .orbits = true,
-    .draw_scene = draw_scene,
+    .draw_scene = handeye_draw_scene,
     .list_legend = list_legend,
     .describe = describe,
     .draw_panel = draw_sigmas,

@@ -32,6 +32,9 @@ typedef struct {
 /** All NaN if the estimator has no answer at the stop. */
 part_error handeye_error_at(const trial *run, size_t which, size_t stop, pose_part part);
 
+/** Whether any stop so far has a Cramer-Rao bound. */
+bool handeye_has_bound(const handeye_truth *truth);
+
 void handeye_draw_arm(scene_view *view, const ur5_joints *joints, pk_pose3 T_hand_camera);
 
 /** The robot's cell or, from a recording, the poses of the hand. */
@@ -40,8 +43,8 @@ void handeye_draw_cell(const trial *run, viewpoint eye, draw_list *list, draw_re
 /** Each estimator's ellipsoid for the camera's position, magnified. */
 void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, draw_rect area);
 
-/** The latest image of a world, with the markers found in it. */
-void handeye_draw_image(const trial *run, draw_list *list, draw_rect area);
+/** The cell, with the camera's latest image and the close-up beside it. */
+void handeye_draw_scene(const trial *running, viewpoint eye, draw_list *list, draw_rect area);
 
 /** Every estimator's error (without truth, its sigma) and the bound, against the poses used. */
 void handeye_draw_history(const trial *run, pose_part part, bool with_legend, draw_list *list,

@@ -22,6 +22,9 @@ static const double HEADROOM_M = 0.75;
 /** A recording of more poses than this shows every second one, or every third, and so on. */
 static const size_t MOST_POSES_DRAWN = 100;
 
+/** Of an ellipsoid much larger than the close-up, only stray lines would show. */
+static const double LARGEST_ELLIPSOID_IN_REACHES = 3;
+
 static const colour PEDESTAL = {120, 130, 146, 255};
 
 static void draw_caption(draw_list *list, draw_rect area, const char *what, double cell_size,
@@ -192,7 +195,15 @@ static pk_mat3 position_covariance(const pk_pose3_estimate *answer)
     return pk_mat3_propagate(pk_quat_to_matrix(answer->pose.rotation), block);
 }
 
-static void draw_ellipsoids(const trial *run, scene_view *view, pk_vec3 origin, size_t leader)
+/** How far the ellipsoid reaches from its centre along any axis. */
+static double ellipsoid_reach_m(pk_mat3 covariance)
+{
+    return SIGMAS_DRAWN *
+           sqrt(fmax(covariance.m[0][0], fmax(covariance.m[1][1], covariance.m[2][2])));
+}
+
+static void draw_ellipsoids(const trial *run, scene_view *view, pk_vec3 origin, double reach_m,
+                            size_t leader)
 {
     for (size_t rank = run->estimator_count; rank-- > 0;) {
         const size_t which = estimator_of_rank(run->plan, rank);
@@ -203,8 +214,11 @@ static void draw_ellipsoids(const trial *run, scene_view *view, pk_vec3 origin, 
 
         const colour ink = estimator_colour(run->plan, which);
         const pk_vec3 centre = pk_vec3_subtract(answer->pose.translation, origin);
-        scene_ellipsoid(view, centre, position_covariance(answer), SIGMAS_DRAWN,
-                        colour_faded(ink, which == leader ? 0.15 : 0), (draw_pen){ink, 1.2, 0});
+        const pk_mat3 covariance = position_covariance(answer);
+        if (ellipsoid_reach_m(covariance) < LARGEST_ELLIPSOID_IN_REACHES * reach_m) {
+            scene_ellipsoid(view, centre, covariance, SIGMAS_DRAWN,
+                            colour_faded(ink, which == leader ? 0.15 : 0), (draw_pen){ink, 1.2, 0});
+        }
         scene_dot(view, centre, 3, ink);
         scene_next_layer(view);
     }
@@ -226,10 +240,8 @@ void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, dra
     // The scale changes in steps, so that the ellipsoid is seen to shrink between them.
     const pk_vec3 origin =
         truth->simulated ? truth->T_hand_camera.translation : answer->pose.translation;
-    const pk_mat3 spread = position_covariance(answer);
-    const double sigma_m = sqrt(fmax(spread.m[0][0], fmax(spread.m[1][1], spread.m[2][2])));
-    const double reach =
-        round_step(SIGMAS_DRAWN * sigma_m + pk_vec3_distance(answer->pose.translation, origin));
+    const double reach = round_step(ellipsoid_reach_m(position_covariance(answer)) +
+                                    pk_vec3_distance(answer->pose.translation, origin));
     const pk_vec3 held[] = {{-reach, 0, 0}, {reach, 0, 0},  {0, -reach, 0},
                             {0, reach, 0},  {0, 0, -reach}, {0, 0, reach}};
 
@@ -242,7 +254,7 @@ void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, dra
                (draw_pen){palette_muted, 1, 3});
     scene_next_layer(view);
 
-    draw_ellipsoids(run, view, origin, leader);
+    draw_ellipsoids(run, view, origin, reach, leader);
     if (truth->simulated) {
         scene_dot(view, (pk_vec3){0, 0, 0}, 3.5, palette_truth);
     }

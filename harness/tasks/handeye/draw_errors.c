@@ -33,6 +33,16 @@ const pk_pose3_estimate *handeye_leading_answer(const trial *run, size_t *which)
     return NULL;
 }
 
+bool handeye_has_bound(const handeye_truth *truth)
+{
+    for (size_t i = 0; i < truth->stops.count; i++) {
+        if (isfinite(truth->stops.items[i].bound_m)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static double display_scale(pose_part part)
 {
     return part == PART_TRANSLATION ? MILLIMETRES_PER_METRE : pk_degrees(1);
@@ -109,7 +119,7 @@ void handeye_draw_history(const trial *run, pose_part part, bool with_legend, dr
                       colour_faded(palette_sensor, 0.2));
         }
     }
-    if (count > 0 && isfinite(values[count - 1])) {
+    if (handeye_has_bound(truth)) {
         plot_line(chart, with_legend ? "Cramér-Rao bound" : NULL, count, poses, values,
                   (draw_pen){palette_truth, 1.5, 2});
     }

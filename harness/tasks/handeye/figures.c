@@ -7,12 +7,12 @@
 
 #include <stdlib.h>
 
-static const double SCENE_HEIGHT = 440;
+static const double SCENE_HEIGHT = 600;
 static const double HISTORY_HEIGHT = 320;
 static const double ENVELOPE_HEIGHT = 190;
 
 /** An envelope's axis holds the later poses; the wide start would flatten them. */
-static const double SHARE_OF_POSES_OFF_SCALE = 0.2;
+static const double SHARE_OF_POSES_OFF_SCALE = 0.3;
 static const double HEADROOM = 1.25;
 
 static void add_figure(page *report, draw_list *picture, const char *caption)
@@ -26,29 +26,15 @@ static void write_scene(const trial *finished, page *report)
     const handeye_truth *truth = finished->source.truth;
     page_section(report, truth->simulated ? "The first simulated trial" : "The real recording");
 
-    draw_list *cell = draw_list_create(PAGE_HALF_WIDTH, SCENE_HEIGHT);
-    handeye_draw_cell(finished, (viewpoint){0}, cell, draw_list_bounds(cell));
-    add_figure(report, cell,
-               truth->simulated ? "The arm at its last pose, and the camera at every pose."
-                                : "The hand at each pose, and where the answer puts the camera.");
-
-    draw_list *close_up = draw_list_create(PAGE_HALF_WIDTH, SCENE_HEIGHT);
-    handeye_draw_close_up(finished, (viewpoint){0}, close_up, draw_list_bounds(close_up));
-    add_figure(report, close_up,
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, SCENE_HEIGHT);
+    handeye_draw_scene(finished, (viewpoint){0}, picture, draw_list_bounds(picture));
+    add_figure(report, picture,
                truth->simulated
-                   ? "Each answer for the camera's position, at 3σ. The truth is black."
-                   : "Each answer for the camera's position, at 3σ.");
-    if (!truth->simulated) {
-        return;
-    }
-
-    const double aspect = (double)truth->image.height / (double)truth->image.width;
-    draw_list *image = draw_list_create(PAGE_HALF_WIDTH, floor(PAGE_HALF_WIDTH * aspect));
-    handeye_draw_image(finished, image, draw_list_bounds(image));
-    page_figure(report, image, "%s from the last pose, with the %zu markers found.",
-                truth->image.pixels != NULL ? "The rendered image" : "A sketch of the view",
-                truth->seen_count);
-    draw_list_destroy(image);
+                   ? "The arm at its last pose, and the camera at every pose. Ellipsoids are at 3σ "
+                     "about each answer, and the black dot is the truth. Those far larger than the "
+                     "picture are left out."
+                   : "The hand at each pose, and where the answer puts the camera. Ellipsoids are "
+                     "at 3σ about each answer. Those far larger than the picture are left out.");
 }
 
 static void write_answer_row(const trial *finished, size_t which, page *report)
@@ -92,12 +78,11 @@ static void write_answers(const trial *finished, page *report)
 static void write_histories(const trial *finished, page *report)
 {
     const handeye_truth *truth = finished->source.truth;
-    page_section(report, truth->simulated ? "Error against poses" : "Claimed uncertainty");
-    page_note(report, "A method that answers only at the end is a dot. %s",
-              truth->simulated
-                  ? "The bound limits the root mean square over many trials, so one "
-                    "trial may fall below it."
-                  : "A recording has no truth, so these are the estimators' own claims.");
+    page_section(report, "Error against poses");
+    page_note(report, "A method that answers only at the end is a dot.%s",
+              handeye_has_bound(truth) ? " The bound limits the root mean square over many trials, "
+                                         "so one trial may fall below it."
+                                       : "");
 
     for (pose_part part = PART_TRANSLATION; part <= PART_ROTATION; part++) {
         draw_list *picture = draw_list_create(PAGE_HALF_WIDTH, HISTORY_HEIGHT);
@@ -181,8 +166,8 @@ void handeye_write_figures(const trial *finished, page *report)
         return;
     }
 
-    write_histories(finished, report);
     if (truth->simulated) {
+        write_histories(finished, report);
         write_envelopes(finished, report);
     }
     handeye_write_residuals(finished, leader, report);
