@@ -17,6 +17,7 @@ extern const char *const POSE_FORM_NAMES[];
 
 /** The rotation stays as written, so that it can be read in another way. */
 typedef struct {
+    size_t index; /**< Among the file's rows, from 0. */
     nanoseconds stamp;
     pk_vec3 position;
     rotation_numbers rotation;
@@ -26,6 +27,7 @@ typedef struct {
 typedef struct {
     const char *path;
     LIST(pose_row) rows;
+    size_t written; /**< Counts also the rows that mark a missed pose, which `rows` lacks. */
     rotation_form form;
     bool stamped;
     bool unit_is_stated;     /**< By a hint. */
@@ -36,6 +38,6 @@ typedef struct {
 bool pose_file_read(const char *path, pose_file_hints hints, pose_file *file, failure *why);
 
 /** Appends a pose to a file whose form is ROTATION_XYZW. */
-void pose_file_append(pose_file *file, pk_pose3 pose);
+void pose_file_append(pose_file *file, size_t index, pk_pose3 pose);
 
 pk_pose3 pose_file_pose(const pose_file *file, size_t row);

@@ -30,7 +30,7 @@ enum {
 };
 
 typedef struct {
-    char text[80];
+    char text[100];
 } rotation_form_name;
 
 pk_quat rotation_from_numbers(rotation_form form, rotation_numbers numbers);

@@ -4,7 +4,7 @@
 #include "formats/pose_file.h"
 #include "harness/commands/command.h"
 
-#include <posekeel/handeye_inputs.h>
+#include <posekeel/handeye.h>
 
 /** Only the two paths are needed; the rest may be zero. */
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
     pk_handeye_setup setup;
     pose_file_hints robot_hints, target_hints;
     bool invert_robot, invert_target;
+    bool as_given; /**< Tries no other reading of the files. */
 } handeye_files;
 
 /** The rows, counted from 0, that a pair came from. */
@@ -29,8 +30,8 @@ typedef struct {
     bool from_streams;
     double time_offset_s; /**< Add it to a camera's stamp to get the robot's. */
 
-    double scale, scale_sigma; /**< The factor on the target's distances that fits best. */
-    bool scale_applied;        /**< It was so far from 1 that `pairs` have been scaled by it. */
+    pk_handeye_scale board; /**< Its scale is NaN if the data do not show it. */
+    bool scale_applied;     /**< It was so far from 1 that `pairs` have been scaled by it. */
 
     LIST(char *) warnings; /**< Already printed on standard error. */
 } handeye_data;

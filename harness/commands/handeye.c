@@ -1,0 +1,130 @@
+/* posekeel handeye: where the camera sits on a robot, from the user's own recording. */
+#include "harness/handeye/answer.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const UNITS[] = {"m", "cm", "mm", "in", NULL};
+
+static const struct {
+    const char *flag;
+    void (*print)(const handeye_answer *answer);
+} OUTPUTS[] = {
+    {"--json", handeye_print_json},
+    {"--urdf", handeye_print_urdf},
+    {"--ros", handeye_print_ros},
+};
+
+static bool read_word(const arguments *given, const char *name, const char *const *choices,
+                      const char **word, failure *why)
+{
+    int choice = 0;
+    *word = argument_text(given, name);
+    return argument_choice(given, name, choices, &choice, why);
+}
+
+/* Names go into XML and a command line as they are. */
+static bool read_frame(const arguments *given, const char *name, const char **frame, failure *why)
+{
+    *frame = argument_given(given, name) ? argument_text(given, name) : *frame;
+    for (const char *letter = *frame; *letter != '\0'; letter++) {
+        if (!isalnum((unsigned char)*letter) && strchr("_-/.", *letter) == NULL) {
+            return FAIL(why, "%s takes letters, digits and _-/. only, not \"%s\"", name, *frame);
+        }
+    }
+    return true;
+}
+
+static bool read_flags(const arguments *given, handeye_files *files, handeye_answer *answer,
+                       failure *why)
+{
+    *files = (handeye_files){
+        .robot_path = given->operands.items[0],
+        .target_path = given->operands.items[1],
+        .intrinsics_path = argument_text(given, "--intrinsics"),
+        .setup = argument_given(given, "--eye-to-hand") ? PK_EYE_TO_HAND : PK_EYE_IN_HAND,
+        .invert_robot = argument_given(given, "--invert-robot"),
+        .invert_target = argument_given(given, "--invert-target"),
+        .as_given = argument_given(given, "--as-given"),
+    };
+    answer->mount_frame = files->setup == PK_EYE_IN_HAND ? "hand" : "base";
+    answer->camera_frame = "camera";
+
+    size_t outputs = 0;
+    for (size_t i = 0; i < COUNT_OF(OUTPUTS); i++) {
+        outputs += argument_given(given, OUTPUTS[i].flag);
+    }
+    return (outputs <= 1 || FAIL(why, "give only one of --json, --urdf and --ros")) &&
+           read_word(given, "--robot-form", POSE_FORM_NAMES, &files->robot_hints.form, why) &&
+           read_word(given, "--target-form", POSE_FORM_NAMES, &files->target_hints.form, why) &&
+           read_word(given, "--robot-unit", UNITS, &files->robot_hints.unit, why) &&
+           read_word(given, "--target-unit", UNITS, &files->target_hints.unit, why) &&
+           read_frame(given, "--parent-frame", &answer->mount_frame, why) &&
+           read_frame(given, "--child-frame", &answer->camera_frame, why);
+}
+
+static void print(const arguments *given, const handeye_answer *answer)
+{
+    for (size_t i = 0; i < COUNT_OF(OUTPUTS); i++) {
+        if (argument_given(given, OUTPUTS[i].flag)) {
+            OUTPUTS[i].print(answer);
+            return;
+        }
+    }
+    handeye_print_text(answer);
+}
+
+static exit_status run(const arguments *given, failure *why)
+{
+    handeye_files files;
+    handeye_data data = {0};
+    handeye_answer answer = {.files = &files, .data = &data};
+    exit_status status = read_flags(given, &files, &answer, why) ? handeye_load(&files, &data, why)
+                                                                 : STATUS_BAD_INPUT;
+    if (status == STATUS_DONE) {
+        status = handeye_find_answer(&answer, why);
+    }
+    if (status == STATUS_DONE) {
+        print(given, &answer);
+    }
+
+    free(answer.residuals);
+    handeye_data_release(&data);
+    return status;
+}
+
+static const flag FLAGS[] = {
+    {"--eye-to-hand", NULL, "The camera is fixed and the hand holds the target"},
+    {"--json", NULL, "Print the result as JSON"},
+    {"--urdf", NULL, "Print it as a URDF joint"},
+    {"--ros", NULL, "Print it as a ROS 2 static transform"},
+    {"--parent-frame", "NAME", "The name of the hand's frame, or of the base's for a fixed camera"},
+    {"--child-frame", "NAME", "The name of the camera's frame"},
+    {"--robot-form", "FORM", "Without a header: xyzw, wxyz, matrix, ur, kuka, fanuc, abb or rpy"},
+    {"--target-form", "FORM", "The same for the target's poses"},
+    {"--robot-unit", "UNIT", "Where the header gives none: m, cm, mm or in"},
+    {"--target-unit", "UNIT", "The same for the target's poses or the board's corners"},
+    {"--invert-robot", NULL, "The robot's poses are the base in the hand's frame"},
+    {"--invert-target", NULL, "The target's poses are the camera in the target's frame"},
+    {"--intrinsics", "FILE", "For corners or images (default: intrinsics.json beside them)"},
+    {"--as-given", NULL, "Try no other form, direction, pairing or scale"},
+    {0},
+};
+
+const command HANDEYE_COMMAND = {
+    .name = "handeye",
+    .operands = "ROBOT_POSES TARGET_POSES",
+    .min_operands = 2,
+    .max_operands = 2,
+    .summary = "Find where a camera sits on a robot, how surely, and what is wrong with the data",
+    .details =
+        "ROBOT_POSES is the hand in the base's frame, and TARGET_POSES the target in the "
+        "camera's.\n"
+        "Rows pair up, unless both files are stamped streams, whose time offset is then found.\n"
+        "TARGET_POSES may also be board corners (pose, X, Y, Z, u, v), or a folder with an image "
+        "of\n"
+        "the QR board for each row.",
+    .flags = FLAGS,
+    .run = run,
+};

@@ -1,0 +1,143 @@
+#include "harness/handeye/answer.h"
+
+#include "harness/handeye/parts.h"
+#include "math/mat3.h"
+#include "math/scalar.h"
+#include "math/vector.h"
+
+#include <stdlib.h>
+
+enum {
+    FEWEST_PAIRS_TO_TRUST = 8,
+    MOST_OUTLIERS_ONE_IN = 3,
+};
+
+static const double POOR_SIGMA_M = 0.02;
+static const double HIGHEST_CORRELATION = 0.99;
+
+static pk_vec3 position_error(const handeye_answer *answer, size_t i)
+{
+    const pk_handeye_pair pair = answer->data->pairs[i];
+    const pk_pose3 T_anchor_camera =
+        pk_pose3_compose(anchor_from_mount(answer->files->setup, pair.T_base_hand),
+                         answer->result.T_mount_camera.pose);
+    return pk_vec3_subtract(pk_pose3_apply(T_anchor_camera, pair.T_camera_target.translation),
+                            answer->result.T_anchor_target.translation);
+}
+
+/* Neighbours in a stream share much of their error, so they count for fewer independent pairs:
+ * by (1 + r) / (1 - r) for a correlation r, as in a first-order autoregression. */
+static void allow_for_correlation(handeye_answer *answer)
+{
+    double shared = 0;
+    double total = 0;
+    for (size_t i = 1; i < answer->data->count; i++) {
+        if (!answer->residuals[i].outlier && !answer->residuals[i - 1].outlier) {
+            const pk_vec3 error = position_error(answer, i);
+            shared += pk_vec3_dot(error, position_error(answer, i - 1));
+            total += pk_vec3_dot(error, error);
+        }
+    }
+
+    const double r = total > 0 ? pk_clamp(shared / total, 0, HIGHEST_CORRELATION) : 0;
+    for (size_t row = 0; row < 6; row++) {
+        for (size_t column = 0; column < 6; column++) {
+            answer->result.T_mount_camera.covariance.m[row][column] *= (1 + r) / (1 - r);
+        }
+    }
+}
+
+/* A fitted scale is uncertain too, and carries the camera along with it. */
+static void allow_for_scale(handeye_answer *answer, const pk_handeye_config *config)
+{
+    const handeye_data *data = answer->data;
+    pk_handeye_pair *pairs = allocate(data->count, sizeof *pairs);
+    for (size_t i = 0; i < data->count; i++) {
+        pairs[i] = data->pairs[i];
+        pk_vec3 *position = &pairs[i].T_camera_target.translation;
+        *position = pk_vec3_scale(*position, 1 + data->board.sigma / data->board.scale);
+    }
+
+    pk_pose3_estimate *estimate = &answer->result.T_mount_camera;
+    pk_handeye_result moved;
+    if (pk_handeye_solve(config, data->count, pairs, &moved, NULL) == PK_OK) {
+        const pk_vec3 step =
+            pk_pose3_between(estimate->pose, moved.T_mount_camera.pose).translation;
+        const double along[] = {step.x, step.y, step.z};
+        for (size_t row = 0; row < 3; row++) {
+            for (size_t column = 0; column < 3; column++) {
+                estimate->covariance.m[row][column] += along[row] * along[column];
+            }
+        }
+    }
+    free(pairs);
+}
+
+/* Of the covariance's block that starts at `first`, along the mount's axes. */
+static pk_vec3 sigmas(const pk_pose3_estimate *estimate, size_t first)
+{
+    pk_mat3 block;
+    for (size_t row = 0; row < 3; row++) {
+        for (size_t column = 0; column < 3; column++) {
+            block.m[row][column] = estimate->covariance.m[first + row][first + column];
+        }
+    }
+    block = pk_mat3_propagate(pk_quat_to_matrix(estimate->pose.rotation), block);
+    return (pk_vec3){sqrt(block.m[0][0]), sqrt(block.m[1][1]), sqrt(block.m[2][2])};
+}
+
+static void warn_of_weakness(const handeye_answer *answer)
+{
+    handeye_data *data = answer->data;
+    if (data->count < FEWEST_PAIRS_TO_TRUST) {
+        handeye_warn(data,
+                     "only %zu pairs: too few poses to find mistakes or to trust the 1-sigma; "
+                     "record 15 or more",
+                     data->count);
+    }
+    if (pk_vec3_norm(answer->sigma_m) > POOR_SIGMA_M) {
+        handeye_warn(data,
+                     "the camera's offset is uncertain by %.0f mm: for this noise there is too "
+                     "little rotation (%.1f degrees about the second axis), or too few poses",
+                     pk_vec3_norm(answer->sigma_m) * 1e3,
+                     pk_degrees(answer->result.motion.weakest_turn_rad));
+    }
+}
+
+exit_status handeye_find_answer(handeye_answer *answer, failure *why)
+{
+    const handeye_data *data = answer->data;
+    pk_handeye_config config = pk_handeye_defaults();
+    config.setup = answer->files->setup;
+    pk_handeye_result *result = &answer->result;
+    answer->residuals = allocate(data->count, sizeof *answer->residuals);
+
+    const pk_status status =
+        pk_handeye_solve(&config, data->count, data->pairs, result, answer->residuals);
+    if (status == PK_INVALID_ARGUMENT) {
+        failure_set(why, "%s or %s holds a position too large to be real; check the units",
+                    answer->files->robot_path, answer->files->target_path);
+        return STATUS_BAD_INPUT;
+    }
+    if (status != PK_OK || MOST_OUTLIERS_ONE_IN * result->outliers > data->count) {
+        explain_motion(answer->files, data->count, result->motion, why);
+        return STATUS_UNDETERMINED;
+    }
+
+    if (pk_handeye_cross_validate(&config, data->count, data->pairs, &answer->held_out) != PK_OK) {
+        answer->held_out = (pk_handeye_held_out){NAN, NAN, 0, 0};
+    }
+    if (data->scale_applied) {
+        allow_for_scale(answer, &config);
+    }
+    if (data->from_streams) {
+        allow_for_correlation(answer);
+    }
+    answer->sigma_m = sigmas(&result->T_mount_camera, 0);
+    answer->sigma_rad = sigmas(&result->T_mount_camera, 3);
+
+    pk_quat *q = &result->T_mount_camera.pose.rotation;
+    *q = q->w < 0 ? (pk_quat){-q->x, -q->y, -q->z, -q->w} : *q;
+    warn_of_weakness(answer);
+    return STATUS_DONE;
+}

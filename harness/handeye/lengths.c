@@ -1,0 +1,105 @@
+/* Wrong units, and a wrong board size. */
+#include "harness/handeye/parts.h"
+#include "math/vector.h"
+
+#include <stdlib.h>
+
+/* Of a file's median distance from its origin. No arm reaches 10 m, and none works within 5 mm. */
+static const double LONGEST_METRES = 10;
+static const double SHORTEST_MILLIMETRES = 100;
+static const double SHORTEST_METRES = 0.005;
+
+/* Real arms and lenses give scales this far from 1 with a board of the right size. */
+static const double USUAL_SCALE_ERROR = 0.025;
+static const double SURE_SIGMAS = 4;
+
+/* Printers and exact data: a smaller error counts if it stands this far out of the noise. */
+static const double LEAST_SCALE_ERROR = 0.005;
+static const double VERY_SURE_SIGMAS = 10;
+
+/* A board of another size is within this factor; beyond it the unit is wrong. */
+static const double LARGEST_BOARD_FACTOR = 5;
+
+static double median_distance(const pose_file *file)
+{
+    double *distances = allocate(file->rows.count, sizeof *distances);
+    for (size_t i = 0; i < file->rows.count; i++) {
+        distances[i] = pk_vec3_norm(file->rows.items[i].position);
+    }
+    const double median = median_of(file->rows.count, distances);
+    free(distances);
+    return median;
+}
+
+bool settle_unit(pose_file *file, handeye_data *data, failure *why)
+{
+    const double distance = median_distance(file);
+    const bool is_tiny = distance < SHORTEST_METRES && distance > SHORTEST_METRES / 100;
+    if (file->unit_is_stated || (distance < LONGEST_METRES && !is_tiny)) {
+        return true;
+    }
+
+    if (is_tiny) {
+        handeye_warn(data,
+                     "%s: its unit is wrong: the lengths are metres, not millimetres (mm), "
+                     "and were read as metres",
+                     file->path);
+    } else if (distance < SHORTEST_MILLIMETRES) {
+        return FAIL(why,
+                    "%s: positions are about %.0f from the origin, which is far for metres and "
+                    "near for millimetres.\n  State the unit with --robot-unit or --target-unit.",
+                    file->path, distance);
+    } else if (!file->expect_millimetres) {
+        handeye_warn(data,
+                     "%s: positions are about %.0f from the origin, so their unit was taken as "
+                     "millimetres (mm), not metres",
+                     file->path, distance);
+    }
+
+    for (size_t i = 0; i < file->rows.count; i++) {
+        pk_vec3 *position = &file->rows.items[i].position;
+        *position = pk_vec3_scale(*position, is_tiny ? 1e3 : 1e-3);
+    }
+    return true;
+}
+
+static bool is_wrong_size(pk_handeye_scale board)
+{
+    const double error = fabs(board.scale - 1);
+    return (error > USUAL_SCALE_ERROR && error > SURE_SIGMAS * board.sigma) ||
+           (error > LEAST_SCALE_ERROR && error > VERY_SURE_SIGMAS * board.sigma);
+}
+
+exit_status settle_scale(const loading *job, failure *why)
+{
+    handeye_data *data = job->data;
+    if (pk_handeye_fit_scale(job->files->setup, data->count, data->pairs, &data->board) != PK_OK) {
+        data->board = (pk_handeye_scale){.scale = NAN, .sigma = NAN, .shift_m = NAN};
+    }
+    const pk_handeye_scale board = data->board;
+    if (!is_wrong_size(board)) {
+        return STATUS_DONE;
+    }
+
+    if (board.scale > LARGEST_BOARD_FACTOR || board.scale < 1 / LARGEST_BOARD_FACTOR) {
+        failure_set(why,
+                    "%s: its lengths fit those of %s only at a scale of %.4g, so the units differ "
+                    "(millimetres mixed with metres?) or the board size is wrong.\n  State the "
+                    "units with --robot-unit and --target-unit.",
+                    job->files->target_path, job->files->robot_path, board.scale);
+        return STATUS_BAD_INPUT;
+    }
+
+    data->scale_applied = !job->files->as_given;
+    handeye_warn(data,
+                 "%s: the board size looks wrong: the target's distances fit the robot's motion at "
+                 "a scale of %.4f +- %.4f.\n  Fitting the scale moves the answer by %.1f mm, and "
+                 "was %s. Measure the board, check the focal length, and run again.",
+                 job->files->target_path, board.scale, board.sigma, board.shift_m * 1e3,
+                 data->scale_applied ? "done" : "not done");
+    for (size_t i = 0; data->scale_applied && i < data->count; i++) {
+        pk_vec3 *position = &data->pairs[i].T_camera_target.translation;
+        *position = pk_vec3_scale(*position, board.scale);
+    }
+    return STATUS_DONE;
+}
