@@ -14,7 +14,7 @@ typedef struct {
 /** In the order of their poses. Free its `items`. */
 typedef LIST(seen_corner) corner_list;
 
-/** Whether the file's first lines head columns u and v. False also if it cannot be read. */
+/** Whether the file's header names columns u and v. False also if it cannot be read. */
 bool corners_recognise(const char *path);
 
 /** Reads the columns pose, X, Y, Z, u and v. `unit` is for lengths, and may be null. */

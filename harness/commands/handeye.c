@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const double SMALLEST_CODE_M = 0.001;
+static const double LARGEST_CODE_M = 1;
+
 static const char *const UNITS[] = {"m", "cm", "mm", "in", NULL};
 
 static const struct {
@@ -60,6 +63,8 @@ static bool read_flags(const arguments *given, handeye_files *files, handeye_ans
            read_word(given, "--target-form", POSE_FORM_NAMES, &files->target_hints.form, why) &&
            read_word(given, "--robot-unit", UNITS, &files->robot_hints.unit, why) &&
            read_word(given, "--target-unit", UNITS, &files->target_hints.unit, why) &&
+           argument_number(given, "--code-size", SMALLEST_CODE_M, LARGEST_CODE_M,
+                           &files->code_size_m, why) &&
            read_frame(given, "--parent-frame", &answer->mount_frame, why) &&
            read_frame(given, "--child-frame", &answer->camera_frame, why);
 }
@@ -108,6 +113,7 @@ static const flag FLAGS[] = {
     {"--invert-robot", NULL, "The robot's poses are the base in the hand's frame"},
     {"--invert-target", NULL, "The target's poses are the camera in the target's frame"},
     {"--intrinsics", "FILE", "For corners or images (default: intrinsics.json beside them)"},
+    {"--code-size", "METRES", "The side of one QR code in the images, as printed (default 0.055)"},
     {"--as-given", NULL, "Try no other form, direction, pairing or scale"},
     {0},
 };

@@ -11,6 +11,7 @@ typedef struct {
     const char *robot_path;
     const char *target_path;     /**< Poses, board corners, or a folder of images of the board. */
     const char *intrinsics_path; /**< For corners and images; else intrinsics.json beside them. */
+    double code_size_m;          /**< Of the board in the images; 0 for the usual size. */
     pk_handeye_setup setup;
     pose_file_hints robot_hints, target_hints;
     bool invert_robot, invert_target;

@@ -1,9 +1,12 @@
-/* The two operands as lists of poses, whether the target's are given, or found from corners. */
+/* The two operands as lists of poses, whether the target's are given, or found from corners
+ * or images. */
 #include "formats/corners.h"
+#include "harness/board/folder.h"
 #include "harness/handeye/parts.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static const double POOR_REPROJECTION_PX = 3;
 
@@ -105,9 +108,35 @@ static bool read_corners(loading *job, failure *why)
             FAIL(why, "%s: too few poses: none has 4 corners that are not in a line", path));
 }
 
+static bool read_images(loading *job, failure *why)
+{
+    const handeye_files *files = job->files;
+    const double size_m = files->code_size_m > 0 ? files->code_size_m : PK_QR_DEFAULT_CODE_SIZE_M;
+    pk_camera camera;
+    board_photo_list photos = {0};
+    const bool read = read_camera(files, strlen(files->target_path), &camera, why) &&
+                      board_folder_read(files->target_path, &camera, size_m, &photos, why);
+
+    pose_file *file = &job->target.file;
+    *file =
+        (pose_file){.path = files->target_path, .written = photos.count, .unit_is_stated = true};
+    for (size_t i = 0; read && i < photos.count; i++) {
+        if (photos.items[i].has_pose) {
+            pose_file_append(file, i, photos.items[i].T_camera_target.pose);
+        }
+    }
+    board_photos_release(&photos);
+    return read && (file->rows.count > 0 ||
+                    FAIL(why, "%s: too few poses: no image gives the board's", file->path));
+}
+
 static bool read_target(loading *job, failure *why)
 {
     const handeye_files *files = job->files;
+    struct stat kind;
+    if (stat(files->target_path, &kind) == 0 && S_ISDIR(kind.st_mode)) {
+        return read_images(job, why);
+    }
     if (corners_recognise(files->target_path)) {
         return read_corners(job, why);
     }
