@@ -61,7 +61,8 @@ static exit_status mend_unequal_files(loading *job, failure *why)
     }
     failure_set(why,
                 "%s has %zu poses and %s has %zu, and no pairing of their rows fits.\n  After a "
-                "missed detection, remove the robot's row too; or give both files stamps.",
+                "missed detection, remove the robot's row too; and check the form of the rotations "
+                "and the set-up.",
                 job->files->robot_path, job->robot.file.written, job->files->target_path,
                 job->target.file.written);
     return STATUS_BAD_INPUT;

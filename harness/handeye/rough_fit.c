@@ -22,7 +22,7 @@ enum {
 static const double SMALLEST_ERROR = 1e-4; /* Below this, differences are rounding. */
 static const double KEPT_MISFIT = 0.7;     /* Up to twice the median error. */
 static const double RIDGE = 1e-7;          /* Keeps what the motion leaves free finite. */
-static const double LEAST_SCALE = 0.01;
+static const double LEAST_SCALE = 1e-4;
 
 /* About three times the medians of the noisiest public recording, a small AR tag. */
 static const double NOISIEST_ROTATION_RAD = 0.1;

@@ -89,10 +89,19 @@ static bool pair_streams(loading *job, const stream *robot, const stream *target
     free(data->pairs);
     data->pairs = allocate(target->count, sizeof *data->pairs);
 
-    pk_handeye_time_offset offset;
-    if (pk_handeye_find_time_offset(&hand, &camera, reach_s, &offset) != PK_OK ||
-        pk_handeye_pair_streams(&hand, &camera, offset.offset_s, data->pairs, target->places,
-                                &data->count) != PK_OK) {
+    /* A few pictures taken at rest show no offset, and need none. */
+    pk_handeye_time_offset offset = {0};
+    const double span_s = target->times_s[target->count - 1] - target->times_s[0];
+    const bool is_sparse = span_s > LONGEST_STEP_S * (double)target->count;
+    bool found = pk_handeye_find_time_offset(&hand, &camera, reach_s, &offset) == PK_OK;
+    if (!found && is_sparse) {
+        handeye_warn(data, "%s: too sparse to show a time offset, so its stamps were trusted",
+                     job->files->target_path);
+        offset.offset_s = 0;
+        found = true;
+    }
+    if (!found || pk_handeye_pair_streams(&hand, &camera, offset.offset_s, data->pairs,
+                                          target->places, &data->count) != PK_OK) {
         return FAIL(why,
                     "%s and %s: no time offset within %.0f s makes the two streams turn alike.\n  "
                     "Check that they are of one run, in which the hand rotates at a changing rate, "

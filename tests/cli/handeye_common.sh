@@ -94,7 +94,7 @@ try_wrong_rows() {
     rows=$(wc -l <robot.csv)
     sed '$d' robot.csv >short_robot.csv
     sed '$d' target.csv >short_target.csv
-    for row in 1 $((rows / 2)) $((rows - 4)); do
+    for row in 1 $((rows / 2)) $((rows * 4 / 5)); do
         sed "${row}d" robot.csv >r.csv
         sed "${row}d" target.csv >t.csv
         mends "missed detection" robot.csv t.csv
