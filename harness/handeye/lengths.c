@@ -9,13 +9,14 @@ static const double LONGEST_METRES = 10;
 static const double SHORTEST_MILLIMETRES = 100;
 static const double SHORTEST_METRES = 0.005;
 
-/* Real arms and lenses give scales this far from 1 with a board of the right size. */
+/* Real arms and lenses come this far from 1: ROS-Industrial's circle grid gives 0.977, at 18 sigma.
+ */
 static const double USUAL_SCALE_ERROR = 0.025;
 static const double SURE_SIGMAS = 4;
 
-/* Printers and exact data: a smaller error counts if it stands this far out of the noise. */
+/* A smaller error counts if it stands this far out of the noise. */
 static const double LEAST_SCALE_ERROR = 0.005;
-static const double VERY_SURE_SIGMAS = 10;
+static const double VERY_SURE_SIGMAS = 25;
 
 /* A board of another size is within this factor; beyond it the unit is wrong. */
 static const double LARGEST_BOARD_FACTOR = 5;

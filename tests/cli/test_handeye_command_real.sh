@@ -4,7 +4,7 @@
 source "$(dirname "$0")/handeye_common.sh"
 require_data handeye
 
-for set in ${SETS:-rosi_circles rosi_charuco jhu_artag ethz_robot_arm}; do
+for set in rosi_circles rosi_charuco jhu_artag ethz_robot_arm; do
     folder=$POSEKEEL_DATA/handeye/$set
     behaviour "$set agrees with OpenCV's Park, without a warning"
     SETUP=()
