@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double SMALLEST_CODE_M = 0.001;
-static const double LARGEST_CODE_M = 1;
+static const double SMALLEST_CODE_MM = 1;
+static const double LARGEST_CODE_MM = 1000;
 
 static const char *const UNITS[] = {"m", "cm", "mm", "in", NULL};
 
@@ -39,6 +39,15 @@ static bool read_frame(const arguments *given, const char *name, const char **fr
     return true;
 }
 
+static bool read_code_size(const arguments *given, handeye_files *files, failure *why)
+{
+    double size_mm = 0;
+    const bool read =
+        argument_number(given, "--code-size-mm", SMALLEST_CODE_MM, LARGEST_CODE_MM, &size_mm, why);
+    files->code_size_m = size_mm / 1e3;
+    return read;
+}
+
 static bool read_flags(const arguments *given, handeye_files *files, handeye_answer *answer,
                        failure *why)
 {
@@ -63,8 +72,7 @@ static bool read_flags(const arguments *given, handeye_files *files, handeye_ans
            read_word(given, "--target-form", POSE_FORM_NAMES, &files->target_hints.form, why) &&
            read_word(given, "--robot-unit", UNITS, &files->robot_hints.unit, why) &&
            read_word(given, "--target-unit", UNITS, &files->target_hints.unit, why) &&
-           argument_number(given, "--code-size", SMALLEST_CODE_M, LARGEST_CODE_M,
-                           &files->code_size_m, why) &&
+           read_code_size(given, files, why) &&
            read_frame(given, "--parent-frame", &answer->mount_frame, why) &&
            read_frame(given, "--child-frame", &answer->camera_frame, why);
 }
@@ -113,7 +121,7 @@ static const flag FLAGS[] = {
     {"--invert-robot", NULL, "The robot's poses are the base in the hand's frame"},
     {"--invert-target", NULL, "The target's poses are the camera in the target's frame"},
     {"--intrinsics", "FILE", "For corners or images (default: intrinsics.json beside them)"},
-    {"--code-size", "METRES", "The side of one QR code in the images, as printed (default 0.055)"},
+    {"--code-size-mm", "MM", "The side of one QR code in the images, as printed (default 55)"},
     {"--as-given", NULL, "Try no other form, direction, pairing or scale"},
     {0},
 };

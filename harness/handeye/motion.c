@@ -6,6 +6,7 @@
 #include "math/vector.h"
 
 static const double LEAST_TRAVEL_M = 1e-3;
+static const double JITTER_RAD = 0.01; /* Turning less than this is not rotation about an axis. */
 
 /* A direction that the rotations leave alone keeps its length in their mean. */
 static pk_handeye_motion measure_motion(const loading *job)
@@ -40,7 +41,7 @@ bool check_motion(const loading *job, double least_turn_rad, failure *why)
             return true;
         }
         motion.cause = PK_HANDEYE_ONE_AXIS;
-        if (motion.turn_rad < least_turn_rad) {
+        if (motion.turn_rad < fmax(least_turn_rad, JITTER_RAD)) {
             motion.cause =
                 motion.travel_m < LEAST_TRAVEL_M ? PK_HANDEYE_NO_MOTION : PK_HANDEYE_NO_ROTATION;
         }
