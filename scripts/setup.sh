@@ -25,9 +25,11 @@ BUILD_PACKAGES=(
 )
 TEST_PACKAGES=(
     jq
+    librsvg2-bin
     python3-jsonschema
     xdotool
     xvfb
+    zbar-tools
 )
 LINT_PACKAGES=(
     clang-format

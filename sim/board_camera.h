@@ -13,6 +13,12 @@ typedef struct {
     double depth_sigma_at_1m; /**< In metres. It grows as the depth squared. */
 } board_camera_model;
 
+/**
+ * The error of a code's centre in these images beyond what its fit reports, measured from 0.5 to
+ * 0.9 m. It is far below a real camera's, as this lens is known exactly.
+ */
+#define BOARD_CAMERA_PIXEL_SIGMA_PX 0.003
+
 /** One exposure. The three images are aligned pixel for pixel. */
 typedef struct {
     const uint8_t *rgb; /**< Three bytes a pixel, row after row. */

@@ -35,7 +35,7 @@ typedef struct {
 pk_qr_detector_config pk_qr_detector_defaults(pk_camera camera)
 {
     return (pk_qr_detector_config){
-        .camera = camera, .pixel_sigma_px = 0.01, .depth_sigma_at_1m = 0.01};
+        .camera = camera, .pixel_sigma_px = 0.1, .depth_sigma_at_1m = 0.01};
 }
 
 static bool config_is_valid(const pk_qr_detector_config *config)

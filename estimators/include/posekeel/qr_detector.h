@@ -41,7 +41,7 @@ typedef struct {
     pk_marker_sighting sightings[PK_QR_CODES];
 } pk_qr_sightings;
 
-/** The depth noise is that of a RealSense D435i: 2% at 2 m. */
+/** A lens that is calibrated to 0.1 px, and the depth of a RealSense D435i: 2% at 2 m. */
 pk_qr_detector_config pk_qr_detector_defaults(pk_camera camera);
 
 pk_status pk_qr_detector_create(const pk_qr_detector_config *config, pk_qr_detector **detector);
