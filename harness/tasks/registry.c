@@ -2,8 +2,10 @@
 
 /* Each is defined in tasks/<name>/task.c. */
 extern const task LOCALIZATION_TASK;
+extern const task HANDEYE_TASK;
 
 const task *const TASKS[] = {
     &LOCALIZATION_TASK,
+    &HANDEYE_TASK,
     NULL,
 };
