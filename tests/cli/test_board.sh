@@ -8,9 +8,12 @@ expect_in board.svg 'width="275mm" height="165mm" viewBox="0 0 275 165"'
 expect_in board.svg "ruler must measure 250 mm"
 
 behaviour "other programs can draw the sheet and read its eight codes"
-rsvg-convert --width 1100 --output board.png board.svg
-texts=$(zbarimg --quiet --nodbus --raw board.png | sort | xargs)
-[[ $texts == "PK1-0 PK1-1 PK1-2 PK1-3 PK1-4 PK1-5 PK1-6 PK1-7" ]] || fail "read: $texts"
+for id in {0..7}; do
+    # One at a time, as ZBar gives up on some of many. At 4 pixels a millimetre the pitch is 264.
+    rsvg-convert --width 1100 --page-width 308 --page-height 308 --left=$((-264 * (id % 4))) \
+        --top=$((-264 * (id / 4))) --output code.png board.svg
+    [[ $(zbarimg --quiet --nodbus --raw code.png) == "PK1-$id" ]] || fail "code $id is not read"
+done
 
 behaviour "the size of a code scales the sheet"
 expect_status 0 board --code-size-mm 80
