@@ -106,7 +106,7 @@ void handeye_draw_scene(const trial *running, viewpoint eye, draw_list *list, dr
 static size_t list_legend(const trial *running, legend_entry entries[MOST_LEGEND_ENTRIES])
 {
     const handeye_truth *truth = running->source.truth;
-    const colour ellipsoid = colour_faded(palette_series(0), 0.2);
+    const colour ellipsoid = colour_faded(palette_muted, 0.25);
 
     size_t count = 0;
     entries[count++] = (legend_entry){"3σ ellipsoid", LEGEND_AREA, {.colour = ellipsoid}};
@@ -135,8 +135,8 @@ static char *describe(const trial *running, size_t which)
 
     const part_error now =
         handeye_error_at(running, which, truth->stops.count - 1, PART_TRANSLATION);
-    return truth->simulated ? format_text("off %.2f, σ %.2f mm", now.total_error, now.total_sigma)
-                            : format_text("σ %.2f mm", now.total_sigma);
+    return truth->simulated ? format_text("off %.3g, σ %.3g mm", now.total_error, now.total_sigma)
+                            : format_text("σ %.3g mm", now.total_sigma);
 }
 
 /** Along which of the camera's axes the leading answer is weak. */

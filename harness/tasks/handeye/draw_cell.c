@@ -92,8 +92,12 @@ static void draw_world(const handeye_truth *truth, viewpoint eye, draw_list *lis
                          fmin(board.z, 0)};
     const pk_vec3 high = {fmax(board.x, 0) + TABLE_MARGIN_M, fmax(board.y, 0) + TABLE_MARGIN_M,
                           low.z};
-    const pk_vec3 held[] = {
-        low, high, {low.x, high.y, low.z}, {high.x, low.y, low.z}, {board.x, board.y, HEADROOM_M}};
+    const pk_vec3 held[] = {low,
+                            high,
+                            {low.x, high.y, low.z},
+                            {high.x, low.y, low.z},
+                            {board.x, board.y, HEADROOM_M},
+                            {high.x, low.y, HEADROOM_M / 2}};
 
     scene_view *view =
         scene_begin(list, area, (scene_framing){COUNT_OF(held), held, AZIMUTH, ELEVATION}, eye);

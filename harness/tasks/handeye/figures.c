@@ -55,7 +55,7 @@ static void write_answer_row(const trial *finished, size_t which, page *report)
                 ? pk_vec3_scale(answer->pose.translation, MILLIMETRES_PER_METRE)
                 : pk_vec3_scale(pk_quat_log(answer->pose.rotation), pk_degrees(1));
         page_cell(report, TONE_PLAIN, "%.2f, %.2f, %.2f", value.x, value.y, value.z);
-        page_cell(report, TONE_PLAIN, "%.3f",
+        page_cell(report, TONE_PLAIN, "%.3g",
                   handeye_error_at(finished, which, truth->stops.count - 1, part).total_sigma);
     }
 }
