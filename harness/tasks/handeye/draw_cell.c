@@ -165,6 +165,8 @@ static void draw_recording(const trial *run, viewpoint eye, draw_list *list, dra
     }
     LIST_APPEND(&held, low);
     LIST_APPEND(&held, high);
+    LIST_APPEND(&held, (pk_vec3){low.x, high.y, 0});
+    LIST_APPEND(&held, (pk_vec3){high.x, low.y, 0});
 
     scene_view *view =
         scene_begin(list, area, (scene_framing){held.count, held.items, AZIMUTH, ELEVATION}, eye);

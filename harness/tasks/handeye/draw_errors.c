@@ -7,6 +7,9 @@
 
 #include <stdlib.h>
 
+/** Leaves room for the dots at the last pose. */
+static const double POSE_AXIS_HEADROOM = 1.025;
+
 const pk_pose3_estimate *handeye_answer_at(const trial *run, size_t which, size_t stop)
 {
     // The track of an estimator that failed ends early.
@@ -103,9 +106,9 @@ void handeye_draw_history(const trial *run, pose_part part, bool with_legend, dr
     const handeye_truth *truth = run->source.truth;
     const handeye_briefing *briefing = run->source.briefing;
     const size_t count = truth->stops.count;
-    plot *chart =
-        plot_create((plot_axis){.label = "poses", .high = (double)briefing->stop_count + 0.5},
-                    (plot_axis){.label = labels[part][truth->simulated], .logarithmic = true});
+    plot *chart = plot_create(
+        (plot_axis){.label = "poses", .high = POSE_AXIS_HEADROOM * (double)briefing->stop_count},
+        (plot_axis){.label = labels[part][truth->simulated], .logarithmic = true});
 
     double *poses = allocate(2 * count, sizeof *poses);
     double *values = poses + count;
