@@ -40,6 +40,7 @@ LINT_PACKAGES=(
 )
 PEER_PACKAGES=(
     libeigen3-dev
+    libopencv-calib3d-dev
     libopencv-video-dev
     liborocos-bfl-dev
 )

@@ -4,6 +4,7 @@
 // clang-format off
 #define EACH_KERNEL(take) \
     take(correct_kernel) \
+    take(handeye_solve_kernel) \
     take(qr_detect_kernel) \
     take(handeye_step_kernel) \
     /* The list ends here. */

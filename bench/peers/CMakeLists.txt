@@ -5,6 +5,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_path(OPENCV_INCLUDE_DIR opencv2/video/tracking.hpp PATH_SUFFIXES opencv4 REQUIRED)
 find_library(OPENCV_CORE_LIBRARY opencv_core REQUIRED)
 find_library(OPENCV_VIDEO_LIBRARY opencv_video REQUIRED)
+find_library(OPENCV_CALIB3D_LIBRARY opencv_calib3d REQUIRED)
 find_library(BFL_LIBRARY orocos-bfl REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
@@ -12,7 +13,7 @@ target_sources(posekeel_bench PRIVATE ${sources})
 target_compile_definitions(posekeel_bench PUBLIC POSEKEEL_PEERS)
 target_include_directories(posekeel_bench SYSTEM PRIVATE "${OPENCV_INCLUDE_DIR}")
 target_link_libraries(posekeel_bench PRIVATE Eigen3::Eigen "${OPENCV_CORE_LIBRARY}"
-                      "${OPENCV_VIDEO_LIBRARY}" "${BFL_LIBRARY}")
+                      "${OPENCV_VIDEO_LIBRARY}" "${OPENCV_CALIB3D_LIBRARY}" "${BFL_LIBRARY}")
 
 # Eigen is all headers, so it gets every instruction of the machine that builds it.
 file(GLOB eigen_sources *_eigen.cpp)

@@ -6,7 +6,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { PK_MOST_UNKNOWNS = 13 };
+enum {
+    PK_MOST_UNKNOWNS = 13
+};
 
 /** Start from {.unknowns = n}. */
 typedef struct {

@@ -72,7 +72,8 @@ static pk_pose3_estimate estimate_at(pk_pose3 T_mount_camera, const analysis *fo
     for (size_t row = 0; row < PK_PAIR_AXES; row++) {
         for (size_t column = 0; column < PK_PAIR_AXES; column++) {
             estimate.covariance.m[row][column] =
-                found->covariance[row * found->fit.unknowns + column] + offset[row] * offset[column];
+                found->covariance[row * found->fit.unknowns + column] +
+                offset[row] * offset[column];
         }
     }
     return estimate;
@@ -209,7 +210,8 @@ pk_status pk_handeye_fit_scale(pk_handeye_setup setup, size_t count, const pk_ha
 
     // The fit scales the robot, so its lengths are in the target's units.
     const double factor = 1 / scaled.fit.model.robot_scale;
-    const double variance = scaled.covariance[PK_PAIR_SCALE * PK_PAIR_SCALED_UNKNOWNS + PK_PAIR_SCALE];
+    const double variance =
+        scaled.covariance[PK_PAIR_SCALE * PK_PAIR_SCALED_UNKNOWNS + PK_PAIR_SCALE];
     pk_pose3 T_mount_camera = scaled.fit.model.T_mount_camera;
     T_mount_camera.translation = pk_vec3_scale(T_mount_camera.translation, factor);
 

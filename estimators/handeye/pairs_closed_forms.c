@@ -156,10 +156,10 @@ static bool unit_dual_quaternion(const double *u, const double *v, pk_pose3 *x)
         const double squared = pk_dot(4, q, q);
         if (squared > longest) {
             const pk_quat real = {q[0], q[1], q[2], q[3]};
-            const pk_vec3 half = pk_vec3_add(
-                pk_vec3_subtract(pk_vec3_scale(pk_vec3_at(&q[4]), q[3]),
-                                 pk_vec3_scale(pk_vec3_at(q), q[7])),
-                pk_vec3_cross(pk_vec3_at(q), pk_vec3_at(&q[4])));
+            const pk_vec3 half =
+                pk_vec3_add(pk_vec3_subtract(pk_vec3_scale(pk_vec3_at(&q[4]), q[3]),
+                                             pk_vec3_scale(pk_vec3_at(q), q[7])),
+                            pk_vec3_cross(pk_vec3_at(q), pk_vec3_at(&q[4])));
             *x = (pk_pose3){pk_vec3_scale(half, 2 / squared), pk_quat_normalize(real)};
             longest = squared;
         }

@@ -4,12 +4,15 @@
 #include "math/dense.h"
 #include "math/vector.h"
 
-enum { MOST_ITERATIONS = 100 };
+enum {
+    MOST_ITERATIONS = 100
+};
 
-/** The usual choice of Lange, Little and Taylor, "Robust statistical modeling using the t". */
-static const double STUDENT_DEGREES = 4;
+/** The t fit withstands 3 / (degrees + 3) of the pairs being wild; more degrees waste less data. */
+static const double STUDENT_DEGREES = 7;
 
-/** In spreads. About 5.5 sigma: room for noise that is much larger along one axis, as depth's is. */
+/** In spreads. About 5.5 sigma: room for noise that is much larger along one axis, as depth's is.
+ */
 static const double OUTLIER_SQUARED_DISTANCE = 40;
 
 /** A micrometre or microradian, squared. Data finer than this count as exact. */
@@ -77,7 +80,8 @@ static bool update_spreads(pk_pairs_fit *fit, size_t count, const linearisation 
 
         const double freedom = fmax(3 * (double)count - fit->absorbed[part], 1);
         const double before = fit->spread[part];
-        fit->spread[part] = fmax(before * linear->weighted_squares[part] / freedom, SMALLEST_SPREAD);
+        fit->spread[part] =
+            fmax(before * linear->weighted_squares[part] / freedom, SMALLEST_SPREAD);
         settled = settled && fabs(fit->spread[part] / before - 1) < SETTLED_SPREAD_CHANGE;
     }
     return settled;

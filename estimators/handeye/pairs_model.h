@@ -39,7 +39,11 @@ enum {
 };
 
 /** A pair's error has two parts, each with its own noise. */
-enum { PK_PAIR_TRANSLATION, PK_PAIR_ROTATION, PK_PAIR_PARTS };
+enum {
+    PK_PAIR_TRANSLATION,
+    PK_PAIR_ROTATION,
+    PK_PAIR_PARTS
+};
 
 /** Predicted less measured, at the target's origin and along the camera's axes. */
 typedef struct {

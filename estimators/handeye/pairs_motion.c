@@ -34,8 +34,10 @@ static pk_handeye_motion measure_motion(const pk_pair_set *set, const pk_pairs_f
             }
         }
 
-        const pk_vec3 hand = pk_vec3_subtract(pk_pair_given(set, i)->T_base_hand.translation, origin);
-        rotations = pk_mat3_add_scaled(rotations, pk_quat_to_matrix(pair.T_anchor_mount.rotation), 1);
+        const pk_vec3 hand =
+            pk_vec3_subtract(pk_pair_given(set, i)->T_base_hand.translation, origin);
+        rotations =
+            pk_mat3_add_scaled(rotations, pk_quat_to_matrix(pair.T_anchor_mount.rotation), 1);
         positions = pk_vec3_add(positions, hand);
         squares += pk_vec3_dot(hand, hand);
         count++;

@@ -8,17 +8,17 @@
 
 enum {
     SAMPLE_SIZE = 4,
-    SAMPLES = 16,          /**< With a quarter of the pairs wrong, one is clean 998 times in 1000. */
-    FEWEST_TO_SAMPLE = 6,  /**< Fewer pairs cannot outvote a wrong one. */
-    ENTRIES = 9,           /**< Of a rotation matrix. */
+    SAMPLES = 16,         /**< With a quarter of the pairs wrong, one is clean 998 times in 1000. */
+    FEWEST_TO_SAMPLE = 6, /**< Fewer pairs cannot outvote a wrong one. */
+    ENTRIES = 9,          /**< Of a rotation matrix. */
 };
 
 /** Keeps the logarithm of an exact fit finite. */
 static const double SMALLEST_SQUARED_ERROR = 1e-18;
 
 /**
- * R_A R_X R_B is linear in R_X, and its sum over the pairs is longest when they all agree. See Shah,
- * "Solving the robot-world/hand-eye calibration problem using the Kronecker product".
+ * R_A R_X R_B is linear in R_X, and its sum over the pairs is longest when they all agree. See
+ * Shah, "Solving the robot-world/hand-eye calibration problem using the Kronecker product".
  */
 static pk_quat linear_rotation(const pk_pair_set *set)
 {
@@ -58,7 +58,8 @@ static pk_pair_model linear_model(const pk_pair_set *set, size_t unknowns)
     // With the rotations held, the rest is linear and one step solves it.
     pk_least_squares problem = {.unknowns = unknowns};
     for (size_t i = 0; i < set->count; i++) {
-        pk_three_rows rows = pk_pair_error_of(&model, pk_pair_at(set, i)).parts[PK_PAIR_TRANSLATION];
+        pk_three_rows rows =
+            pk_pair_error_of(&model, pk_pair_at(set, i)).parts[PK_PAIR_TRANSLATION];
         pk_three_rows_set(&rows, PK_PAIR_CAMERA_ROTATION, (pk_mat3){0});
         pk_least_squares_add_three(&problem, &rows, 1);
     }

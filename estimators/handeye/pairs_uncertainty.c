@@ -6,7 +6,9 @@
 
 #include <string.h>
 
-enum { MOST_ENTRIES = PK_MOST_UNKNOWNS * PK_MOST_UNKNOWNS };
+enum {
+    MOST_ENTRIES = PK_MOST_UNKNOWNS * PK_MOST_UNKNOWNS
+};
 
 static const double SMALLEST_SIGMA = 1e-6;
 
@@ -18,7 +20,7 @@ static const double PERSISTENCE_SIGNIFICANCE = 3;
 static const double LARGEST_PERSISTENCE = 0.99;
 
 /** The variance of the t fit over that of least squares, when the noise is Gaussian. */
-static const double PRICE_OF_ROBUSTNESS = 1.09;
+static const double PRICE_OF_ROBUSTNESS = 1.04;
 
 static void measure_sigmas(const pk_pair_set *set, const pk_pairs_fit *fit, pk_pairs_noise *noise)
 {

@@ -3,7 +3,9 @@
 
 #include "handeye/pairs_likelihood.h"
 
-enum { PK_PAIR_AXES = 6 };
+enum {
+    PK_PAIR_AXES = 6
+};
 
 typedef struct {
     size_t inliers;

@@ -298,7 +298,8 @@ pk_status pk_handeye_pair_streams(const pk_pose_stream *robot, const pk_pose_str
         return PK_INVALID_ARGUMENT;
     }
 
-    const stream_pair streams = {.robot = robot, .target = target, .robot_gap_s = gap_length(robot)};
+    const stream_pair streams = {
+        .robot = robot, .target = target, .robot_gap_s = gap_length(robot)};
     *count = 0;
     for (size_t i = 0; i < target->count; i++) {
         pk_pose3 T_base_hand;

@@ -91,8 +91,8 @@ static bool make_ray_cost(const sighting *seen, ray_cost *cost)
     for (size_t i = 0; i < seen->count; i++) {
         const pk_vec3 point = pk_vec3_subtract(seen->corners[i].point_target, seen->centre);
         const pk_vec3 ray = pk_camera_ray(seen->camera, seen->corners[i].pixel);
-        const pk_mat3 across = pk_mat3_add_scaled(pk_mat3_diagonal(1, 1, 1), pk_mat3_outer(ray, ray),
-                                                  -1 / pk_vec3_dot(ray, ray));
+        const pk_mat3 across = pk_mat3_add_scaled(
+            pk_mat3_diagonal(1, 1, 1), pk_mat3_outer(ray, ray), -1 / pk_vec3_dot(ray, ray));
         pk_three_rows rows = {0};
         for (size_t axis = 0; axis < 3; axis++) {
             pk_three_rows_set(&rows, 3 * axis, pk_mat3_outer(pk_vec3_at(across.m[axis]), point));
@@ -187,7 +187,8 @@ static pk_least_squares linearise(const sighting *seen, pk_pose3 T_camera_target
     for (size_t i = 0; i < seen->count; i++) {
         const pk_target_corner *corner = &seen->corners[i];
         const pk_vec3 point = pk_pose3_apply(T_camera_target, corner->point_target);
-        const pk_vec2 miss = pk_vec2_subtract(pk_camera_project(seen->camera, point), corner->pixel);
+        const pk_vec2 miss =
+            pk_vec2_subtract(pk_camera_project(seen->camera, point), corner->pixel);
 
         pk_mat3 by_shift = {0};
         const double step = DERIVATIVE_STEP * point.z;

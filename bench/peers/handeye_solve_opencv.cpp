@@ -1,0 +1,57 @@
+#include "bench/kernels/handeye_solve.h"
+
+#include "bench/peers/adapter.hpp"
+
+#include <opencv2/calib3d.hpp>
+
+#include <algorithm>
+#include <vector>
+
+namespace
+{
+
+struct Poses {
+    std::vector<cv::Mat> rotations, translations;
+
+    void add(const pk_pose3 &pose)
+    {
+        pk_mat3 rotation = pk_quat_to_matrix(pose.rotation);
+        const pk_vec3 t = pose.translation;
+        rotations.push_back(cv::Mat(3, 3, CV_64F, rotation.m).clone());
+        translations.push_back(cv::Mat(cv::Vec3d(t.x, t.y, t.z), true));
+    }
+};
+
+class OpenCvPark
+{
+  public:
+    explicit OpenCvPark(const handeye_solve_input &input)
+    {
+        for (size_t i = 0; i < input.count; i++) {
+            hand.add(input.pairs[i].T_base_hand);
+            target.add(input.pairs[i].T_camera_target);
+        }
+    }
+
+    void run()
+    {
+        cv::calibrateHandEye(hand.rotations, hand.translations, target.rotations,
+                             target.translations, rotation, translation, cv::CALIB_HAND_EYE_PARK);
+    }
+
+    void answer(double *numbers) const
+    {
+        numbers = std::copy_n(rotation.ptr<double>(), 9, numbers);
+        std::copy_n(translation.ptr<double>(), 3, numbers);
+    }
+
+  private:
+    Poses hand, target;
+    cv::Mat rotation, translation;
+};
+
+} // namespace
+
+const bench_implementation handeye_solve_opencv =
+    peer_implementation<OpenCvPark, handeye_solve_input>(
+        "opencv", "cv::calibrateHandEye by Park's method, over the motions between all pairs");
