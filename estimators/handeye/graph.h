@@ -18,6 +18,9 @@ typedef struct {
     pk_pose3 T_base_hand;
     pk_pose3 T_world_mount;
     size_t first, count; /**< Its sightings. */
+
+    bool fitted;
+    pk_pose3 T_target_camera;
 } pk_graph_view;
 
 enum {
@@ -35,6 +38,7 @@ typedef struct {
 
     pk_vec3 on_target; /**< The mean of `placings` positions in the target's frame. */
     size_t placings;
+    pk_graph_marker_rows shape_rows;
 } pk_graph_marker;
 
 struct pk_handeye_graph {

@@ -1,14 +1,17 @@
 /*
  * Pose pairs from views. The target's shape is the mean of the views, each laid over it by a rigid
- * fit (Gower's generalised Procrustes analysis). The robot's poses play no part.
+ * fit (Gower's generalised Procrustes analysis). Poses and shape are then refined in turn with the
+ * sightings' covariances. The robot's poses play no part.
  */
 #include "handeye/graph.h"
 
+#include "math/dense.h"
 #include "math/rigid_fit.h"
 #include "math/vector.h"
 
 enum {
-    PASSES = 3
+    PASSES = 3,
+    REFINEMENTS = 20
 };
 
 static bool fit_target(pk_handeye_graph *graph, const pk_graph_view *view,
@@ -67,6 +70,52 @@ static void start_shape(pk_handeye_graph *graph)
     add_to_shape(graph, fullest, T_camera_target);
 }
 
+/* One step of Gauss-Newton on the view's pose, which also adds its sightings to `shape_rows`. */
+static void refine_pose(pk_handeye_graph *graph, pk_graph_view *view)
+{
+    pk_graph_mounting_rows pose = {0};
+    for (size_t i = view->first; i < view->first + view->count; i++) {
+        const pk_graph_sighting *sighting = &graph->sightings[i];
+        pk_graph_marker *marker = &graph->markers[sighting->reading.id];
+        if (marker->placings > 0) {
+            const pk_graph_factor factor =
+                pk_graph_linearize(&sighting->reading, sighting->whitener, pk_pose3_identity(),
+                                   view->T_target_camera, marker->on_target);
+            pk_graph_accumulate(&factor, 1, &marker->shape_rows, &pose);
+        }
+    }
+
+    if (pk_cholesky(6, (double *)pose.information.m)) {
+        pk_cholesky_solve(6, (const double *)pose.information.m, pose.gradient);
+        for (int k = 0; k < 6; k++) {
+            pose.gradient[k] = -pose.gradient[k];
+        }
+        view->T_target_camera = pk_mounting_moved(view->T_target_camera, pose.gradient);
+    }
+}
+
+static void refine_poses(pk_handeye_graph *graph)
+{
+    for (size_t id = 0; id < graph->config.max_markers; id++) {
+        graph->markers[id].shape_rows = (pk_graph_marker_rows){0};
+    }
+    for (size_t i = 0; i < graph->view_count; i++) {
+        if (graph->views[i].fitted) {
+            refine_pose(graph, &graph->views[i]);
+        }
+    }
+}
+
+static void refine_shape(pk_handeye_graph *graph)
+{
+    for (size_t id = 0; id < graph->config.max_markers; id++) {
+        pk_graph_marker *marker = &graph->markers[id];
+        if (pk_graph_eliminate(&marker->shape_rows, &(pk_graph_mounting_rows){0})) {
+            marker->on_target = pk_vec3_subtract(marker->on_target, marker->shape_rows.gradient);
+        }
+    }
+}
+
 pk_status pk_handeye_graph_pairs(pk_handeye_graph *graph, pk_handeye_pair *pairs, size_t *count)
 {
     if (!graph || !pairs || !count) {
@@ -83,10 +132,28 @@ pk_status pk_handeye_graph_pairs(pk_handeye_graph *graph, pk_handeye_pair *pairs
         }
     }
 
+    for (size_t i = 0; i < graph->view_count; i++) {
+        pk_graph_view *view = &graph->views[i];
+        view->fitted = fit_target(graph, view, &T_camera_target);
+        if (view->fitted) {
+            view->T_target_camera = pk_pose3_inverse(T_camera_target);
+        }
+    }
+
+    // The second step leaves the shape's rows as they are at poses that have settled.
+    for (int round = 0; round < REFINEMENTS; round++) {
+        refine_poses(graph);
+        refine_poses(graph);
+        refine_shape(graph);
+    }
+    refine_poses(graph);
+
     *count = 0;
     for (size_t i = 0; i < graph->view_count; i++) {
-        if (fit_target(graph, &graph->views[i], &T_camera_target)) {
-            pairs[(*count)++] = (pk_handeye_pair){graph->views[i].T_base_hand, T_camera_target};
+        const pk_graph_view *view = &graph->views[i];
+        if (view->fitted) {
+            pairs[(*count)++] =
+                (pk_handeye_pair){view->T_base_hand, pk_pose3_inverse(view->T_target_camera)};
         }
     }
     return PK_OK;
