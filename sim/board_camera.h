@@ -14,10 +14,11 @@ typedef struct {
 } board_camera_model;
 
 /**
- * The error of a code's centre in these images beyond what its fit reports, measured from 0.5 to
- * 0.9 m. It is far below a real camera's, as this lens is known exactly.
+ * What a detector should add to the sigma of its fits in these images. The codes of a frame share
+ * an error of about 0.0035 px; among independent sightings of eight it counts sqrt(8) times as
+ * much.
  */
-#define BOARD_CAMERA_PIXEL_SIGMA_PX 0.003
+#define BOARD_CAMERA_PIXEL_SIGMA_PX 0.01
 
 /** One exposure. The three images are aligned pixel for pixel. */
 typedef struct {
