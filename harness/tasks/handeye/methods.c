@@ -22,7 +22,7 @@ typedef struct {
     pk_handeye_filter *filter;
 
     pk_handeye_method batch_method;
-    pk_handeye_graph *graph; /**< Holds a world's views. */
+    pk_handeye_graph *graph; /**< The default method's, in a world. */
     pk_handeye_pair *pairs;  /**< Has room for one a stop. */
     size_t pair_count;
 } calibrator;
@@ -30,12 +30,6 @@ typedef struct {
 static bool succeeded(pk_status status, const char *action, failure *why)
 {
     return status == PK_OK || FAIL(why, "cannot %s: %s", action, pk_status_text(status));
-}
-
-/* That the data cannot determine the answer is a result, not a failure. */
-static bool concluded(pk_status status, const char *action, failure *why)
-{
-    return status == PK_UNDETERMINED || succeeded(status, action, why);
 }
 
 static calibrator *calibrator_create(const handeye_briefing *briefing, estimator *created)
@@ -138,7 +132,7 @@ static bool create_batch(const method *chosen, const void *settings __attribute_
 {
     const handeye_briefing *briefing = given;
     pk_handeye_graph *graph = NULL;
-    if (briefing->marker_count > 0) {
+    if (briefing->marker_count > 0 && chosen->variant == PK_HANDEYE_DEFAULT) {
         pk_handeye_graph_config config = pk_handeye_graph_defaults();
         config.setup = briefing->setup;
         config.max_views = briefing->stop_count;
@@ -155,6 +149,19 @@ static bool create_batch(const method *chosen, const void *settings __attribute_
     return true;
 }
 
+static pk_status keep_view(calibrator *self, const pk_handeye_view *view)
+{
+    if (self->graph != NULL) {
+        return pk_handeye_graph_add(self->graph, view);
+    }
+
+    pk_handeye_pair pair = {.T_base_hand = view->T_base_hand};
+    if (handeye_board_pose(self->briefing, view, &pair.T_camera_target)) {
+        self->pairs[self->pair_count++] = pair;
+    }
+    return PK_OK;
+}
+
 static bool feed_batch(void *state, const measurement *next, failure *why)
 {
     calibrator *self = state;
@@ -169,7 +176,7 @@ static bool feed_batch(void *state, const measurement *next, failure *why)
         pending.T_base_hand = pair->T_base_hand;
     } else {
         const pk_handeye_view *view = next->data;
-        if (!succeeded(pk_handeye_graph_add(self->graph, view), "use a view", why)) {
+        if (!succeeded(keep_view(self, view), "use a view", why)) {
             return false;
         }
         pending.T_base_hand = view->T_base_hand;
@@ -210,7 +217,7 @@ static pk_status solve_pairs(calibrator *self)
     answer(self, &result.T_mount_camera);
 
     // A recording has no truth, so pairs that a fit has not seen stand in for it.
-    if (self->graph == NULL) {
+    if (self->briefing->marker_count == 0) {
         pk_handeye_held_out held_out;
         status = pk_handeye_cross_validate(&config, self->pair_count, self->pairs, &held_out);
         if (status == PK_OK) {
@@ -224,15 +231,10 @@ static pk_status solve_pairs(calibrator *self)
 static bool finish_batch(void *state, failure *why)
 {
     calibrator *self = state;
-    if (self->graph == NULL) {
-        return concluded(solve_pairs(self), "solve the pairs", why);
-    }
-    if (self->batch_method == PK_HANDEYE_DEFAULT) {
-        return concluded(solve_graph(self), "solve the graph", why);
-    }
-    return concluded(pk_handeye_graph_pairs(self->graph, self->pairs, &self->pair_count),
-                     "turn the views into pose pairs", why) &&
-           concluded(solve_pairs(self), "solve the pairs", why);
+    const pk_status status = self->graph != NULL ? solve_graph(self) : solve_pairs(self);
+
+    // That the data cannot determine the answer is a result, not a failure.
+    return status == PK_UNDETERMINED || succeeded(status, "solve", why);
 }
 
 static const option FILTER_OPTIONS[] = {

@@ -93,6 +93,8 @@ const option HANDEYE_RECORDING_OPTIONS[] = {
      .help = "Whether the camera is on the hand, or stands still and watches it."},
     {"intrinsics", PATH(handeye_files, intrinsics_path), OPTIONAL,
      .help = "For corners and images. Without it, intrinsics.json beside them."},
+    {"code_size_m", NUMBER(handeye_files, code_size_m, 0.001, 1), DEFAULT(0.055),
+     .help = "For images: the side of one QR code, as printed."},
     {"robot_form", TEXT(handeye_files, robot_hints.form), OPTIONAL,
      .help = "The form of the robot's poses, as the handeye command names it."},
     {"target_form", TEXT(handeye_files, target_hints.form), OPTIONAL,
@@ -105,5 +107,7 @@ const option HANDEYE_RECORDING_OPTIONS[] = {
      .help = "The file holds the base's poses in the hand's frame."},
     {"invert_target", FLAG(handeye_files, invert_target), DEFAULT(false),
      .help = "The file holds the camera's poses in the target's frame."},
+    {"as_given", FLAG(handeye_files, as_given), DEFAULT(false),
+     .help = "Try no other form, direction, pairing or scale."},
     {0},
 };

@@ -7,6 +7,10 @@ extern const source_kind HANDEYE_WORLD;
 extern const source_kind HANDEYE_RECORDING;
 extern const method HANDEYE_METHODS[];
 
+/** False if the view has too few markers. */
+bool handeye_board_pose(const handeye_briefing *briefing, const pk_handeye_view *view,
+                        pk_pose3 *T_camera_board);
+
 /** Writes calibration.json and trajectory.tum. */
 bool handeye_write_estimate(const struct trial *finished, size_t which, const char *folder,
                             failure *why);

@@ -8,6 +8,7 @@
 #include "math/vector.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define TICK (NANOSECONDS_PER_SECOND / 10)
 
@@ -117,13 +118,16 @@ static pk_pose3 draw_mounting(const mounting_settings *mounting, pk_random rando
     return pk_pose3_compose(DESIGNED_T_HAND_CAMERA, offset);
 }
 
-static handeye_briefing brief(const handeye_world *settings)
+static handeye_briefing brief(const handeye_world *settings, const rig_design *design)
 {
     const mounting_settings *mounting = &settings->mounting;
     handeye_briefing briefing = {.setup = PK_EYE_IN_HAND,
                                  .stop_count = settings->poses,
                                  .marker_count = HANDEYE_MARKERS,
+                                 .camera = design->camera.lens,
                                  .guess.pose = DESIGNED_T_HAND_CAMERA};
+    memcpy(briefing.markers_in_board, design->markers_in_board, sizeof design->markers_in_board);
+
     for (int axis = 0; axis < 3; axis++) {
         briefing.guess.covariance.m[axis][axis] = pk_square(mounting->translation_sigma_m);
         briefing.guess.covariance.m[3 + axis][3 + axis] =
@@ -161,7 +165,7 @@ static source open_world(const void *prepared, pk_random random)
 
     simulation *world = allocate(1, sizeof *world);
     world->setup = setup;
-    world->briefing = brief(setup->settings);
+    world->briefing = brief(setup->settings, design);
     world->truth = first_truth(design, T_hand_camera);
     world->rig.design = design;
     world->waypoint_random = pk_random_named(random, "waypoints");
