@@ -13,13 +13,6 @@ typedef struct {
     double depth_sigma_at_1m; /**< In metres. It grows as the depth squared. */
 } board_camera_model;
 
-/**
- * What a detector should add to the sigma of its fits in these images. The codes of a frame share
- * an error of about 0.0035 px; among independent sightings of eight it counts sqrt(8) times as
- * much.
- */
-#define BOARD_CAMERA_PIXEL_SIGMA_PX 0.01
-
 /** One exposure. The three images are aligned pixel for pixel. */
 typedef struct {
     const uint8_t *rgb; /**< Three bytes a pixel, row after row. */

@@ -34,9 +34,7 @@ pk_status pk_handeye_graph_create(const pk_handeye_graph_config *config, pk_hand
     created->sightings = calloc(sightings, sizeof *created->sightings);
     created->markers = calloc(config->max_markers, sizeof *created->markers);
     created->scratch = calloc(sightings, sizeof *created->scratch);
-    created->point_pairs = calloc(2 * config->max_markers, sizeof *created->point_pairs);
-    if (!created->views || !created->sightings || !created->markers || !created->scratch ||
-        !created->point_pairs) {
+    if (!created->views || !created->sightings || !created->markers || !created->scratch) {
         pk_handeye_graph_destroy(created);
         return PK_OUT_OF_MEMORY;
     }
@@ -144,7 +142,6 @@ void pk_handeye_graph_destroy(pk_handeye_graph *graph)
         free(graph->sightings);
         free(graph->markers);
         free(graph->scratch);
-        free(graph->point_pairs);
         free(graph);
     }
 }

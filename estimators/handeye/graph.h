@@ -18,9 +18,6 @@ typedef struct {
     pk_pose3 T_base_hand;
     pk_pose3 T_world_mount;
     size_t first, count; /**< Its sightings. */
-
-    bool fitted;
-    pk_pose3 T_target_camera;
 } pk_graph_view;
 
 enum {
@@ -35,10 +32,6 @@ typedef struct {
 
     double guess_weight;
     double guess_mean[3][PK_GUESS_TERMS];
-
-    pk_vec3 on_target; /**< The mean of `placings` positions in the target's frame. */
-    size_t placings;
-    pk_graph_marker_rows shape_rows;
 } pk_graph_marker;
 
 struct pk_handeye_graph {
@@ -48,8 +41,7 @@ struct pk_handeye_graph {
     pk_graph_view *views;
     pk_graph_sighting *sightings;
     pk_graph_marker *markers;
-    double *scratch;      /**< One for each sighting. */
-    pk_vec3 *point_pairs; /**< Two for each marker. */
+    double *scratch; /**< One for each sighting. */
 
     pk_pose3 T_mount_camera;
     pk_graph_inverse inverse;

@@ -32,7 +32,7 @@ static int set_up(void **state __attribute__((unused)))
     camera = board_camera_create(&model, CODE_M);
 
     pk_qr_detector_config config = pk_qr_detector_defaults(LENS);
-    config.pixel_sigma_px = BOARD_CAMERA_PIXEL_SIGMA_PX / sqrt(PK_QR_CODES);
+    config.pixel_sigma_px = 0.0035; // The error that the codes of a rendered frame share.
     return (int)pk_qr_detector_create(&config, &detector);
 }
 

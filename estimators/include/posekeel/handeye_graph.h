@@ -54,13 +54,6 @@ pk_status pk_handeye_graph_solve(pk_handeye_graph *graph, pk_handeye_graph_resul
 pk_status pk_handeye_graph_marker(const pk_handeye_graph *graph, size_t id, pk_vec3 *position,
                                   pk_mat3 *covariance);
 
-/**
- * The views as pose pairs, for the AX = XB methods; `pairs` has room for one a view. The target's
- * shape and frame come from the sightings alone, and no solve is needed. A view that does not fix
- * the target's pose gives no pair.
- */
-pk_status pk_handeye_graph_pairs(pk_handeye_graph *graph, pk_handeye_pair *pairs, size_t *count);
-
 void pk_handeye_graph_destroy(pk_handeye_graph *graph);
 
 #ifdef __cplusplus

@@ -28,6 +28,7 @@ typedef struct {
     board_kind board;
     size_t poses;
     waypoint_spread spread;
+    double hand_sigma_m, hand_sigma_rad;
     mounting_settings mounting;
     bump_settings bump;
 } handeye_world;

@@ -129,7 +129,6 @@ static pk_status look_at_codes(camera_rig *rig, pk_pose3 T_camera_board, pk_rand
     const rig_design *design = rig->design;
     if (rig->detector == NULL) {
         pk_qr_detector_config config = pk_qr_detector_defaults(design->images.camera);
-        config.pixel_sigma_px = BOARD_CAMERA_PIXEL_SIGMA_PX;
         config.depth_sigma_at_1m = design->images.depth_sigma_at_1m;
         const pk_status created = pk_qr_detector_create(&config, &rig->detector);
         if (created != PK_OK) {

@@ -36,7 +36,7 @@ typedef struct {
     handeye_briefing briefing;
     handeye_truth truth;
     camera_rig rig;
-    pk_random waypoint_random, bump_random, camera_random;
+    pk_random waypoint_random, bump_random, camera_random, hand_random;
 
     waypoint_scene scene; /**< Its mounting is the first one: the plan knows of no bump. */
     ur5_joints from, to;
@@ -171,6 +171,7 @@ static source open_world(const void *prepared, pk_random random)
     world->waypoint_random = pk_random_named(random, "waypoints");
     world->bump_random = pk_random_named(random, "bump");
     world->camera_random = pk_random_named(random, "camera");
+    world->hand_random = pk_random_named(random, "hand");
     world->scene =
         (waypoint_scene){&design->camera, T_hand_camera, T_BASE_BOARD, design->board_size_m};
     world->exact_sightings = allocate(poses * HANDEYE_MARKERS, sizeof *world->exact_sightings);
@@ -219,6 +220,15 @@ static void bound_errors(simulation *world, pk_pose3 T_camera_board, handeye_sto
     }
 }
 
+static pk_pose3 report_hand(simulation *world)
+{
+    const handeye_world *settings = world->setup->settings;
+    pk_twist3 error;
+    error.translation = draw_vector(&world->hand_random, settings->hand_sigma_m);
+    error.rotation = draw_vector(&world->hand_random, settings->hand_sigma_rad);
+    return pk_pose3_compose(world->truth.T_base_hand, pk_pose3_exp(error));
+}
+
 static bool look(simulation *world, failure *why)
 {
     handeye_truth *truth = &world->truth;
@@ -229,7 +239,7 @@ static bool look(simulation *world, failure *why)
     if (!rig_look(&world->rig, T_camera_board, noise, truth, why)) {
         return false;
     }
-    world->view = (pk_handeye_view){truth->T_base_hand, truth->seen_count, truth->seen};
+    world->view = (pk_handeye_view){report_hand(world), truth->seen_count, truth->seen};
 
     const bool bumped = settings->bump.given && truth->stops.count >= settings->bump.after_poses;
     handeye_stop stop = {

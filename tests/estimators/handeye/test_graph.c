@@ -155,7 +155,7 @@ TEST(one_view_or_none_determines_nothing)
     assert_int_equal(solve(rig.setup, &data, PK_UNDETERMINED).free_count, 6);
 }
 
-TEST(exact_views_give_the_exact_mounting_markers_and_pairs)
+TEST(exact_views_give_the_exact_mounting_and_markers)
 {
     marker_rig rig = make_rig(4, PK_EYE_IN_HAND);
     rig.lateral_noise = 0;
@@ -173,16 +173,6 @@ TEST(exact_views_give_the_exact_mounting_markers_and_pairs)
     assert_int_equal(pk_handeye_graph_marker(graph, 5, &marker, &(pk_mat3){0}), PK_OK);
     assert_near(translation_error(&rig, &result.T_mount_camera), 0, 1e-9);
     assert_near(pk_vec3_distance(marker, true_marker(5)), 0, 1e-9);
-
-    pk_handeye_pair pairs[VIEWS];
-    size_t count = 0;
-    assert_int_equal(pk_handeye_graph_pairs(graph, pairs, &count), PK_OK);
-    assert_int_equal(count, VIEWS - 1);
-    for (size_t i = 0; i < count; i++) {
-        const pk_pose3 T_base_camera = pk_pose3_compose(pairs[i].T_base_hand, rig.T_mount_camera);
-        const pk_vec3 centre = pk_pose3_apply(T_base_camera, pairs[i].T_camera_target.translation);
-        assert_near(pk_vec3_distance(centre, (pk_vec3){0, 0, 0.1}), 0, 1e-9);
-    }
     pk_handeye_graph_destroy(graph);
 }
 
@@ -257,7 +247,7 @@ int main(void)
         cmocka_unit_test(without_rotation_the_whole_offset_is_free),
         cmocka_unit_test(with_one_axis_of_rotation_the_offset_along_it_is_free),
         cmocka_unit_test(one_view_or_none_determines_nothing),
-        cmocka_unit_test(exact_views_give_the_exact_mounting_markers_and_pairs),
+        cmocka_unit_test(exact_views_give_the_exact_mounting_and_markers),
         cmocka_unit_test(the_bound_inverts_a_numeric_fisher_matrix),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
