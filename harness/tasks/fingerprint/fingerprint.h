@@ -1,0 +1,45 @@
+/**
+ * The fingerprint task: the distance along a surveyed route, from an odometer and a scalar signal.
+ *
+ * Each measurement is a fingerprint_reading. It adds one entry to the truth's track and one to each
+ * estimator's, so entries with the same index belong to the same instant.
+ */
+#pragma once
+
+#include "harness/task.h"
+#include "support/memory.h"
+
+#include <posekeel/fingerprint.h>
+
+typedef struct {
+    double odometer_m; /**< Travel since the previous reading. */
+    double value;      /**< NaN where the sensor gave none. */
+} fingerprint_reading;
+
+typedef struct {
+    const pk_fingerprint_database *database;
+    double start_m, start_sigma_m;
+} fingerprint_briefing;
+
+typedef struct {
+    nanoseconds stamp;
+    double distance_m; /**< NaN where a recording has no truth. */
+    double value;      /**< For drawing: the reading, as the sensor reported it, or NaN. */
+} fingerprint_true_place;
+
+typedef struct {
+    LIST(fingerprint_true_place) track;
+} fingerprint_truth;
+
+typedef struct {
+    nanoseconds stamp;
+    pk_fingerprint_estimate estimate;
+} fingerprint_place;
+
+typedef struct {
+    LIST(fingerprint_place) track;
+    bool calibrates; /**< If not, only the distance, its variance and the condition are set. */
+} fingerprint_estimates;
+
+extern const task FINGERPRINT_TASK;
+extern const struct presentation FINGERPRINT_PRESENTATION;
