@@ -46,8 +46,8 @@ typedef struct {
     bool (*prepare)(const struct scenario *plan, void **setup, failure *why);
     void (*release)(void *setup);
 
-    /** Once a trial. Each sensor takes its own stream from `random`, by pk_random_named(). */
-    source (*open)(const void *setup, pk_random random);
+    /** Once a trial, counted from 0. Each sensor takes a pk_random_named() stream of `random`. */
+    source (*open)(const void *setup, size_t index, pk_random random);
     source_step (*next)(void *state, measurement *next, failure *why);
     void (*close)(void *state);
 } source_kind;

@@ -9,8 +9,8 @@ trial *trial_open(const scenario *plan, size_t index, failure *why)
     trial *running = allocate(1, sizeof *running);
     running->plan = plan;
     running->index = index;
-    running->source =
-        plan->source->open(plan->setup, pk_random_branch(pk_random_seeded(plan->seed), index));
+    running->source = plan->source->open(plan->setup, index,
+                                         pk_random_branch(pk_random_seeded(plan->seed), index));
     running->latest.stamp = running->source.start;
     running->estimators = allocate(plan->estimators.count, sizeof *running->estimators);
 

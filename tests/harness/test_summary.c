@@ -16,7 +16,8 @@ typedef struct {
     bool poisoned;
 } coin;
 
-static source open_coin(const void *setup __attribute__((unused)), pk_random random)
+static source open_coin(const void *setup __attribute__((unused)),
+                        size_t index __attribute__((unused)), pk_random random)
 {
     coin *tossed = allocate(1, sizeof *tossed);
     tossed->poisoned = pk_random_index(&random, 2) == 1;

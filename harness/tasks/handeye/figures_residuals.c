@@ -42,8 +42,9 @@ static seen_points replay(const trial *finished, pk_pose3 T_mount_camera)
     const handeye_briefing *briefing = finished->source.briefing;
     const handeye_truth *truth = finished->source.truth;
     const bool bumped = truth->stops.items[truth->stops.count - 1].bumped;
-    const source again = plan->source->open(
-        plan->setup, pk_random_branch(pk_random_seeded(plan->seed), finished->index));
+    const source again =
+        plan->source->open(plan->setup, finished->index,
+                           pk_random_branch(pk_random_seeded(plan->seed), finished->index));
 
     seen_points points = {0};
     measurement next;

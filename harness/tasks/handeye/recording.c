@@ -78,7 +78,8 @@ static nanoseconds stamp_of(size_t index)
     return (nanoseconds)index * NANOSECONDS_PER_SECOND;
 }
 
-static source open_recording(const void *prepared, pk_random random __attribute__((unused)))
+static source open_recording(const void *prepared, size_t index __attribute__((unused)),
+                             pk_random random __attribute__((unused)))
 {
     const loaded_pairs *loaded = prepared;
     playback *player = allocate(1, sizeof *player);

@@ -155,7 +155,8 @@ static handeye_truth first_truth(const rig_design *design, pk_pose3 T_hand_camer
     return truth;
 }
 
-static source open_world(const void *prepared, pk_random random)
+static source open_world(const void *prepared, size_t index __attribute__((unused)),
+                         pk_random random)
 {
     const world_setup *setup = prepared;
     const rig_design *design = &setup->design;

@@ -187,7 +187,7 @@ static bool load_log(const scenario *plan, void **setup, failure *why)
     return true;
 }
 
-static source open_replay(const void *setup, pk_random random)
+static source open_replay(const void *setup, size_t index __attribute__((unused)), pk_random random)
 {
     (void)random;
     const loaded_log *loaded = setup;

@@ -78,7 +78,7 @@ static void build_robot(simulation *world, pk_random random)
                                          pk_random_named(random, "camera"));
 }
 
-static source open_world(const void *setup, pk_random random)
+static source open_world(const void *setup, size_t index __attribute__((unused)), pk_random random)
 {
     const world_layout *layout = setup;
     const nanoseconds last_tick = from_seconds(layout->world->duration_s) / LOCALIZATION_TICK;

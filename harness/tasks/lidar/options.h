@@ -1,0 +1,64 @@
+/** The scenario keys of the lidar task's sensors and world, and the structs that they fill. */
+#pragma once
+
+#include "harness/scenario/option.h"
+#include "sim/wheels.h"
+
+/** Where the scanner sits on the robot. */
+typedef struct {
+    bool given;
+    pk_pose2 T_robot_scanner;
+    bool upside_down;
+} scanner_mounting;
+
+typedef struct {
+    double min_range_m, max_range_m;
+    double range_sigma_m;
+    scanner_mounting mounting;
+    double field_of_view_rad, step_rad, rate_hz; /**< Worlds only. */
+} scanner_settings;
+
+typedef struct {
+    bool enabled;
+    pk_odometry_noise noise;
+} odometer_settings;
+
+typedef struct {
+    bool enabled;
+    double rate_hz; /**< Worlds only. */
+} light_settings;
+
+/** What the estimators are told. */
+typedef struct {
+    scanner_settings lidar;
+    odometer_settings odometry;
+    light_settings light;
+} lidar_sensors;
+
+/** What they are not. */
+typedef struct {
+    wheel_faults wheels;
+    double tremble_sigma_rad;
+    double missed_share;
+    double light_noise_share;
+    double light_gain_sigma;
+    double daylight_sigma;
+} lidar_faults;
+
+typedef struct {
+    size_t passes;
+    double cell_m;
+    double position_sigma_m;
+} survey_settings;
+
+typedef struct {
+    number_rows walls, windows, lamps, dead_lamps, route;
+    size_t people;
+    double speed_m_per_s;
+    double daylight_lux, lamp_lux;
+    survey_settings survey;
+    lidar_faults faults;
+} lidar_world;
+
+extern const option LIDAR_SENSOR_OPTIONS[];
+extern const option LIDAR_WORLD_OPTIONS[];

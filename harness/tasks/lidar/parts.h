@@ -1,0 +1,8 @@
+/** The pieces of which LIDAR_TASK is made. */
+#pragma once
+
+#include "harness/tasks/lidar/lidar.h"
+
+extern const source_kind LIDAR_WORLD;
+extern const source_kind LIDAR_RECORDING;
+extern const method LIDAR_METHODS[];
