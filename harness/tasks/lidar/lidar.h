@@ -9,6 +9,7 @@
 #include "harness/task.h"
 #include "support/memory.h"
 
+#include <posekeel/fingerprint.h>
 #include <posekeel/localizer.h>
 #include <posekeel/scan.h>
 
@@ -21,7 +22,7 @@ typedef struct {
     pk_scan scan;
     pk_pose2 T_odometry_robot; /**< Dead reckoning from any origin, if the briefing has odometry. */
     bool has_light;
-    double light; /**< In the converter's counts, as the databases are. */
+    double light; /**< In the converter's counts, as the database is. */
 } lidar_frame;
 
 typedef struct {
@@ -29,17 +30,17 @@ typedef struct {
     size_t scan_count;
     size_t max_beams;
     double range_sigma_m;
+    pk_scan_mount mount;
 
     bool has_odometry;
     pk_odometry_noise odometry_noise;
 
-    /** The surveyed line, as corners. A database's distances count along it from the first. */
+    /** The surveyed line, as corners. The database's distances count along it from the first. */
     const pk_vec2 *route;
     size_t route_count;
 
-    /** One for each lighting, with no word on which holds. None without a light sensor. */
-    const struct pk_fingerprint_database *databases;
-    size_t database_count;
+    /** A condition for each lighting, with no word on which holds. Null without a light sensor. */
+    const pk_fingerprint_database *database;
 } lidar_briefing;
 
 typedef struct {
@@ -65,15 +66,15 @@ typedef struct {
     bool lit;
 } lidar_lamp;
 
+/** These are also the conditions of a world's database. */
 typedef enum {
-    LIDAR_LAMPS_UNKNOWN, /**< A recording, or a world without lamps. */
     LIDAR_LAMPS_OFF,
     LIDAR_LAMPS_ON,
 } lidar_lighting;
 
 typedef struct {
     LIST(lidar_true_pose) track;
-    lidar_lighting lighting;
+    lidar_lighting lighting; /**< Of a world's trial. */
 
     /** For drawing: the latest scan, a thinned history for the map, and every light reading. */
     lidar_cloud latest;
@@ -97,8 +98,8 @@ typedef struct {
 
 /** Where an estimator put a light reading. */
 typedef struct {
-    size_t index;    /**< Into the tracks. */
-    size_t database; /**< The one that it believes in. */
+    size_t index;     /**< Into the tracks. */
+    size_t condition; /**< The lighting that it believes in. */
     double along_m, sigma_m;
     double light; /**< The reading, with any estimated gain taken out. */
 } lidar_light_match;

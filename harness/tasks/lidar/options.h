@@ -4,17 +4,12 @@
 #include "harness/scenario/option.h"
 #include "sim/wheels.h"
 
-/** Where the scanner sits on the robot. */
-typedef struct {
-    bool given;
-    pk_pose2 T_robot_scanner;
-    bool upside_down;
-} scanner_mounting;
+#include <posekeel/scan.h>
 
 typedef struct {
     double min_range_m, max_range_m;
     double range_sigma_m;
-    scanner_mounting mounting;
+    pk_scan_mount mount;
     double field_of_view_rad, step_rad, rate_hz; /**< Worlds only. */
 } scanner_settings;
 
