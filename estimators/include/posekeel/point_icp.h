@@ -24,7 +24,7 @@ typedef struct {
 } pk_point_icp_config;
 
 typedef struct {
-    pk_pose2 T_fixed_moving; /**< Between the robot's two poses. */
+    pk_pose2 T_fixed_moving; /**< Between the scanner's two poses. */
 
     /** Of least squares with the pairs taken as right, so blind to sliding along a wall. */
     pk_mat3 covariance;

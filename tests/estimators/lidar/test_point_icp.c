@@ -1,0 +1,118 @@
+#include "lidar/nearest_return.h"
+#include "math/random.h"
+#include "math/scalar.h"
+#include "math/vector.h"
+#include "sim/walls.h"
+#include "tests/helpers/check.h"
+
+#include <posekeel/point_icp.h>
+
+enum {
+    BEAMS = 441
+};
+
+static const pk_wall ROOM[] = {
+    {{-50, -1.5}, {50, -1.5}}, {{-50, 2}, {50, 2}}, {{3, -1.5}, {4, 2}}, {{-2, -1.5}, {-2, 2}}};
+
+/* The first two walls alone are a corridor. */
+static pk_scan look(size_t walls, pk_pose2 pose, double *ranges)
+{
+    const pk_scan scan = {ranges, BEAMS, pk_radians(-110), pk_radians(0.5), 0, 15};
+    for (size_t k = 0; k < BEAMS; k++) {
+        const double angle = pose.heading + scan.first_angle_rad + (double)k * scan.angle_step_rad;
+        wall_hit hit;
+        const bool seen = cast_ray((floor_plan){ROOM, walls}, pk_pose2_position(pose),
+                                   pk_vec2_direction(angle), 15, &hit);
+        ranges[k] = seen ? hit.range_m : NAN;
+    }
+    return scan;
+}
+
+static pk_status match(size_t walls, pk_pose2 motion, pk_pose2 guess, pk_point_icp_result *result)
+{
+    double ranges[2][BEAMS];
+    const pk_scan fixed = look(walls, (pk_pose2){0}, ranges[0]);
+    const pk_scan moving = look(walls, motion, ranges[1]);
+
+    const pk_point_icp_config config = pk_point_icp_defaults();
+    pk_point_icp *icp = NULL;
+    assert_int_equal(pk_point_icp_create(&config, &icp), PK_OK);
+    const pk_status status = pk_point_icp_match(icp, &fixed, &moving, guess, result);
+    pk_point_icp_destroy(icp);
+    return status;
+}
+
+static void compare_with_every_return(const pk_scan *scan, pk_random *random)
+{
+    pk_vec2 points[BEAMS];
+    pk_ordered_return returns[BEAMS];
+    pk_ordered_scan ordered = {.returns = returns};
+    const size_t count = pk_scan_points(scan, (pk_scan_mount){0}, points);
+    pk_ordered_scan_fill(&ordered, scan, points, count);
+
+    for (int query = 0; query < 500; query++) {
+        const pk_vec2 point = {pk_random_normal(random, 2), pk_random_normal(random, 2)};
+        const double reach_m = query % 2 == 0 ? 0.5 : 20;
+        double best_m = reach_m;
+        double second_m = reach_m;
+        for (size_t i = 0; i < count; i++) {
+            const double distance_m = pk_vec2_distance(point, points[i]);
+            second_m = fmin(second_m, fmax(best_m, distance_m));
+            best_m = fmin(best_m, distance_m);
+        }
+        const pk_nearest_return found = pk_ordered_scan_nearest(&ordered, point, reach_m);
+        assert_near(found.distance_m, best_m, 1e-12);
+        assert_near(found.runner_up_m, second_m, 1e-12);
+    }
+}
+
+TEST(the_search_finds_what_trying_every_return_finds)
+{
+    const double sweeps_deg[] = {110, -110, 270, 360, -360};
+    pk_random random = pk_random_seeded(1);
+    for (size_t i = 0; i < sizeof sweeps_deg / sizeof *sweeps_deg; i++) {
+        double ranges[BEAMS];
+        for (size_t k = 0; k < BEAMS; k++) {
+            ranges[k] = pk_random_uniform(&random, -1, 4);
+        }
+        const pk_scan scan = {ranges, BEAMS, 1, pk_radians(sweeps_deg[i]) / (BEAMS - 1), 0, 15};
+        compare_with_every_return(&scan, &random);
+    }
+}
+
+TEST(a_motion_in_a_room_is_found)
+{
+    pk_point_icp_result result;
+    assert_int_equal(match(4, (pk_pose2){0.1, -0.05, 0.04}, (pk_pose2){0}, &result), PK_OK);
+    assert_true(result.converged);
+    assert_near(result.T_fixed_moving.x, 0.1, 0.015);
+    assert_near(result.T_fixed_moving.y, -0.05, 0.015);
+    assert_near(result.T_fixed_moving.heading, 0.04, 0.01);
+    assert_between(sqrt(result.covariance.m[0][0]), 1e-4, 0.01);
+}
+
+TEST(a_motion_along_a_bare_corridor_is_missed)
+{
+    pk_point_icp_result result;
+    assert_int_equal(match(2, (pk_pose2){0.1, 0, 0}, (pk_pose2){0}, &result), PK_OK);
+    assert_near(result.T_fixed_moving.x, 0, 1e-6);
+}
+
+TEST(empty_scans_and_absurd_guesses_are_refused)
+{
+    pk_point_icp_result result;
+    assert_int_equal(match(0, (pk_pose2){0}, (pk_pose2){0}, &result), PK_UNDETERMINED);
+    assert_int_equal(match(4, (pk_pose2){0}, (pk_pose2){0, 30, 0}, &result), PK_UNDETERMINED);
+    assert_int_equal(match(4, (pk_pose2){0}, (pk_pose2){NAN, 0, 0}, &result), PK_INVALID_ARGUMENT);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_search_finds_what_trying_every_return_finds),
+        cmocka_unit_test(a_motion_in_a_room_is_found),
+        cmocka_unit_test(a_motion_along_a_bare_corridor_is_missed),
+        cmocka_unit_test(empty_scans_and_absurd_guesses_are_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
