@@ -80,6 +80,7 @@ typedef enum {
     METRIC_ERROR,       /**< Lower is better. A task's first one is its headline. */
     METRIC_CONSISTENCY, /**< 1 is honest, more is overconfident, less is too cautious. */
     METRIC_DIAGNOSTIC,  /**< Neither. */
+    METRIC_DETERMINED,  /**< 1 if the estimator has an answer, 0 if the data determine none. */
 
     /**
      * An error divided by the metric that follows it in the table. Its "mean" over the trials is

@@ -145,13 +145,20 @@ static void write_spreads(page *report, const summary *results)
 {
     const task *owner = results->plan->task;
 
-    page_section(report, "Spread over the trials");
-    page_note(report, "A dot is a trial, and the black stroke is the median. Where a line stands "
-                      "at 1, that is the honest value.");
+    bool started = false;
     for (size_t i = 0; i < owner->metric_count; i++) {
-        if (owner->metrics[i].kind != METRIC_DIAGNOSTIC && summary_has_metric(results, i)) {
-            write_spread(report, results, i);
+        const metric_kind kind = owner->metrics[i].kind;
+        if (kind == METRIC_DIAGNOSTIC || kind == METRIC_DETERMINED ||
+            !summary_has_metric(results, i)) {
+            continue;
         }
+        if (!started) {
+            page_section(report, "Spread over the trials");
+            page_note(report, "A dot is a trial, and the black stroke is the median. Where a line "
+                              "stands at 1, that is the honest value.");
+            started = true;
+        }
+        write_spread(report, results, i);
     }
 }
 

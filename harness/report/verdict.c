@@ -102,6 +102,28 @@ static void write_unmeasured(page *report, const char *name, const metric *consi
                               : "does not show overconfidence, but only truth could rule it out");
 }
 
+/** Says so if the estimator gave no answer in some trials, and returns whether it never did. */
+static bool write_undetermined(page *report, const summary *results, size_t which)
+{
+    const char *name = results->plan->estimators.items[which].name;
+    const metric_summary *determined = NULL;
+    if (first_measured(results, which, METRIC_DETERMINED, &determined) == NULL) {
+        return false;
+    }
+
+    const double share = determined->values[STATISTIC_MEAN];
+    if (share == 0) {
+        page_verdict_item(report, TONE_WARNING,
+                          "`%s`: The answer is undetermined by these data, and it says so.", name);
+    } else if (share < 1) {
+        page_verdict_item(report, TONE_WARNING,
+                          "`%s`: The answer is undetermined in %.0f of %zu trials, which have no "
+                          "error to measure.",
+                          name, (1 - share) * (double)determined->count, determined->count);
+    }
+    return share == 0;
+}
+
 static void write_estimator(page *report, const summary *results, size_t which)
 {
     const char *name = results->plan->estimators.items[which].name;
@@ -143,6 +165,8 @@ void write_verdict(page *report, const summary *results)
     page_verdict(report, TONE_PLAIN, "How far to trust each estimator, %s",
                  plan->simulated ? "in simulation" : "on this recording");
     for (size_t which = 0; which < plan->estimators.count; which++) {
-        write_estimator(report, results, which);
+        if (!write_undetermined(report, results, which)) {
+            write_estimator(report, results, which);
+        }
     }
 }

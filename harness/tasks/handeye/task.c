@@ -43,7 +43,7 @@ static const metric METRICS[METRIC_COUNT] = {
                            "The same for its rotation."},
     [ANEES] = {"anees", "ANEES", METRIC_CONSISTENCY, POSE_DEGREES_OF_FREEDOM,
                "The final answer's squared error over the variance claimed for it."},
-    [DETERMINED] = {"determined", "Determined", METRIC_DIAGNOSTIC, 0,
+    [DETERMINED] = {"determined", "Determined", METRIC_DETERMINED, 0,
                     "1 if the estimator finds that the poses determine the answer. If 0, it has "
                     "none, and no error is scored."},
     [SEEN_SHARE] = {"seen_share", "Seen share", METRIC_DIAGNOSTIC, 0,

@@ -121,6 +121,9 @@ static size_t list_legend(const trial *running, legend_entry entries[MOST_LEGEND
         entries[count++] = (legend_entry){"sonar echo", LEGEND_AREA, {.colour = cone}};
         entries[count++] = (legend_entry){"laser line", LEGEND_LINE, line_pen()};
     }
+    if (has_clutter(running)) {
+        entries[count++] = (legend_entry){"unmapped clutter", LEGEND_LINE, clutter_pen()};
+    }
     if (truth->map.landmark_count > 0) {
         entries[count++] = (legend_entry){"landmark", LEGEND_DOT, {.colour = palette_wall}};
         entries[count++] = (legend_entry){"sighting", LEGEND_LINE, ray_pen()};

@@ -42,12 +42,27 @@ static bool has_room_for_label(const pk_map *map, size_t index, const plan_view 
     return true;
 }
 
+bool has_clutter(const trial *run)
+{
+    const localization_truth *truth = run->source.truth;
+    const localization_briefing *briefing = run->source.briefing;
+    return truth->map.wall_count > briefing->map.wall_count;
+}
+
+draw_pen clutter_pen(void)
+{
+    return (draw_pen){palette_muted, 1.5, 3};
+}
+
 static void draw_map(const trial *run, const plan_view *view)
 {
     const localization_truth *truth = run->source.truth;
     const pk_map *map = &truth->map;
+    const localization_briefing *briefing = run->source.briefing;
     for (size_t i = 0; i < map->wall_count; i++) {
-        plan_segment(view, map->walls[i].from, map->walls[i].to, (draw_pen){palette_wall, 3, 0});
+        const bool mapped = i < briefing->map.wall_count;
+        plan_segment(view, map->walls[i].from, map->walls[i].to,
+                     mapped ? (draw_pen){palette_wall, 3, 0} : clutter_pen());
     }
 
     for (size_t i = 0; i < map->landmark_count; i++) {
@@ -141,6 +156,10 @@ void localization_write_figures(const trial *finished, page *report)
 {
     const planar_tracks tracks = localization_tracks(finished);
     tracks_write_plans(&tracks, report);
+    if (has_clutter(finished)) {
+        page_note(report, "Solid walls are on the robot's map. Dashed ones are clutter, which the "
+                          "sensors see but the map lacks.");
+    }
     tracks_write_errors(&tracks, report);
     write_calibrations(finished, report);
 }
