@@ -162,3 +162,25 @@ void draw_error_envelope(const error_series *series, size_t which, draw_list *li
     plot_destroy(chart);
     free(time_s);
 }
+
+void begin_envelope_section(const trial *finished, page *report)
+{
+    page_section(report, "Error inside its 3σ envelope");
+    page_note(report,
+              "%s. The line is the estimate less the truth, and the shade is what the estimator "
+              "claims. An honest one with Gaussian errors is inside 99.7%% of the time. Each plot "
+              "has its own scale, which may cut off a brief peak.",
+              finished->plan->simulated ? "The first simulated trial" : "The real recording");
+}
+
+char *describe_latest_error(const error_series *series, size_t which)
+{
+    const error_sample latest = series->count > 0 ? series->sample(series, which, series->count - 1)
+                                                  : (error_sample){0, NAN, NAN};
+    if (isnan(latest.sigma)) {
+        return copy_text("no estimate");
+    }
+    return isnan(latest.error)
+               ? format_text("σ %.3f m", latest.sigma)
+               : format_text("off %.3f, σ %.3f m", fabs(latest.error), latest.sigma);
+}

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "harness/run/trial.h"
-#include "viz/draw.h"
+#include "viz/page.h"
 
 typedef struct {
     nanoseconds stamp;
@@ -33,3 +33,9 @@ void draw_error_history(const error_series *series, history_subject subject, boo
 
 /** One estimator's error inside its 3-sigma envelope, and the share of the time that it is. */
 void draw_error_envelope(const error_series *series, size_t which, draw_list *list, draw_rect area);
+
+/** The heading and the note that go above such envelopes in a report. */
+void begin_envelope_section(const trial *finished, page *report);
+
+/** An estimator's latest error and sigma, which are in metres, in words. The caller frees them. */
+char *describe_latest_error(const error_series *series, size_t which);

@@ -56,13 +56,7 @@ static error_series series_of(const planar_tracks *tracks, pose_component compon
 char *tracks_describe(const planar_tracks *tracks, size_t which)
 {
     const error_series position = series_of(tracks, COMPONENT_POSITION, NULL);
-    const error_sample latest = tracks->count > 0 ? sample_pose(&position, which, tracks->count - 1)
-                                                  : (error_sample){0, NAN, NAN};
-    if (isnan(latest.sigma)) {
-        return copy_text("no estimate");
-    }
-    return isnan(latest.error) ? format_text("σ %.3f m", latest.sigma)
-                               : format_text("off %.3f, σ %.3f m", latest.error, latest.sigma);
+    return describe_latest_error(&position, which);
 }
 
 static void draw_history(const planar_tracks *tracks, pose_component component, bool with_legend,
@@ -133,12 +127,7 @@ void tracks_write_errors(const planar_tracks *tracks, page *report)
         return;
     }
 
-    page_section(report, "Error inside its 3σ envelope");
-    page_note(report,
-              "%s. The line is the estimate less the truth, and the shade is what the estimator "
-              "claims. An honest one with Gaussian errors is inside 99.7%% of the time. Each plot "
-              "has its own scale, which may cut off a brief peak.",
-              origin);
+    begin_envelope_section(tracks->run, report);
     for (size_t which = 0; which < tracks->run->estimator_count; which++) {
         write_envelopes(tracks, which, report);
     }

@@ -7,8 +7,8 @@
 
 #include <stdlib.h>
 
-/** Stands for the truth where an estimator's index is expected. */
-static const size_t TRUTH = SIZE_MAX;
+/** Ground that is this much wider than tall gets a whole row of the report for each plan. */
+static const double LONG_ASPECT = 4;
 
 static const double ELLIPSE_SIGMAS = 3;
 static const double SMALLEST_CLOSE_UP_M = 1.0 / 64;
@@ -16,9 +16,9 @@ static const double SMALLEST_CLOSE_UP_M = 1.0 / 64;
 /** The live view fades what is older than this, so that a long drive stays readable. */
 static const nanoseconds FRESH_TRAIL = 30 * NANOSECONDS_PER_SECOND;
 
-static const pk_pose2 *pose_at(const planar_tracks *tracks, size_t which, size_t index)
+const pk_pose2 *tracks_pose(const planar_tracks *tracks, size_t which, size_t index)
 {
-    if (which == TRUTH) {
+    if (which == TRACK_OF_TRUTH) {
         return tracks->truth(tracks->run, index);
     }
     const pk_pose2_estimate *estimate = tracks->estimate(tracks->run, which, index);
@@ -28,7 +28,7 @@ static const pk_pose2 *pose_at(const planar_tracks *tracks, size_t which, size_t
 bool tracks_have_truth(const planar_tracks *tracks)
 {
     for (size_t index = 0; index < tracks->count; index++) {
-        if (pose_at(tracks, TRUTH, index) != NULL) {
+        if (tracks_pose(tracks, TRACK_OF_TRUTH, index) != NULL) {
             return true;
         }
     }
@@ -37,9 +37,9 @@ bool tracks_have_truth(const planar_tracks *tracks)
 
 const pk_pose2 *tracks_best_pose(const planar_tracks *tracks, size_t index)
 {
-    const pk_pose2 *pose = pose_at(tracks, TRUTH, index);
+    const pk_pose2 *pose = tracks_pose(tracks, TRACK_OF_TRUTH, index);
     for (size_t rank = 0; pose == NULL && rank < tracks->run->estimator_count; rank++) {
-        pose = pose_at(tracks, estimator_of_rank(tracks->run->plan, rank), index);
+        pose = tracks_pose(tracks, estimator_of_rank(tracks->run->plan, rank), index);
     }
     return pose;
 }
@@ -58,6 +58,13 @@ plan_bounds tracks_bounds(const planar_tracks *tracks)
         include_pose(&bounds, tracks_best_pose(tracks, index));
     }
     return bounds;
+}
+
+bool tracks_are_long(const planar_tracks *tracks)
+{
+    const plan_bounds bounds = tracks_bounds(tracks);
+    const pk_vec2 size = pk_vec2_subtract(bounds.high, bounds.low);
+    return size.x > 0 && size.x > LONG_ASPECT * size.y;
 }
 
 plan_bounds tracks_close_up_bounds(const planar_tracks *tracks)
@@ -88,11 +95,17 @@ static void draw_trail(const planar_tracks *tracks, size_t which, size_t first, 
 {
     pk_vec2 *points = allocate(end - first, sizeof *points);
     for (size_t index = first; index < end; index++) {
-        const pk_pose2 *pose = pose_at(tracks, which, index);
+        const pk_pose2 *pose = tracks_pose(tracks, which, index);
         points[index - first] = pose != NULL ? pk_pose2_position(*pose) : (pk_vec2){NAN, NAN};
     }
     plan_path(view, end - first, points, pen);
     free(points);
+}
+
+void tracks_draw_trail(const planar_tracks *tracks, size_t which, const plan_view *view,
+                       draw_pen pen)
+{
+    draw_trail(tracks, which, 0, tracks->count, view, pen);
 }
 
 static void draw_fading_trail(const planar_tracks *tracks, size_t which, const plan_view *view,
@@ -125,7 +138,8 @@ static void draw_estimate(const pk_pose2_estimate *estimate, const plan_view *vi
 /** An outline at the latest instant, large enough to hold an estimate that agrees with it. */
 static void draw_true_robot(const planar_tracks *tracks, const plan_view *view)
 {
-    const pk_pose2 *truth = tracks->count > 0 ? pose_at(tracks, TRUTH, tracks->count - 1) : NULL;
+    const pk_pose2 *truth =
+        tracks->count > 0 ? tracks_pose(tracks, TRACK_OF_TRUTH, tracks->count - 1) : NULL;
     if (truth != NULL) {
         plan_robot(view, *truth, 25, (colour){0}, (draw_pen){palette_truth, 1.2, 0});
     }
@@ -139,7 +153,7 @@ void tracks_draw_live(const planar_tracks *tracks, const plan_view *view)
     const size_t last = tracks->count - 1;
     const scenario *plan = tracks->run->plan;
 
-    draw_fading_trail(tracks, TRUTH, view, palette_truth);
+    draw_fading_trail(tracks, TRACK_OF_TRUTH, view, palette_truth);
     for (size_t rank = tracks->run->estimator_count; rank-- > 0;) {
         const size_t which = estimator_of_rank(plan, rank);
         draw_fading_trail(tracks, which, view, estimator_colour(plan, which));
@@ -187,10 +201,11 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
     // All plans have the shape of the ground, but each one's scale lets it hold its whole track.
     plan_bounds bounds = tracks_bounds(tracks);
     const pk_vec2 size = pk_vec2_subtract(bounds.high, bounds.low);
-    const double shape = size.x > 0 ? pk_clamp(size.y / size.x, 0.6, 1.3) : 1;
+    const double flattest = tracks_are_long(tracks) ? 0.15 : 0.6;
+    const double shape = size.x > 0 ? pk_clamp(size.y / size.x, flattest, 1.3) : 1;
     const double height = round(fmin(shape * width, tallest));
     for (size_t index = 0; index < tracks->count; index++) {
-        include_pose(&bounds, pose_at(tracks, which, index));
+        include_pose(&bounds, tracks_pose(tracks, which, index));
     }
 
     draw_list *picture = draw_list_create(width, heading_height + height);
@@ -204,8 +219,8 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
 
     plan_begin(&view);
     tracks->draw_ground(tracks->run, &view);
-    draw_trail(tracks, TRUTH, 0, tracks->count, &view, key[1].pen);
-    draw_trail(tracks, which, 0, tracks->count, &view, pen);
+    tracks_draw_trail(tracks, TRACK_OF_TRUTH, &view, key[1].pen);
+    tracks_draw_trail(tracks, which, &view, pen);
     draw_ends(tracks, which, &view);
     draw_true_robot(tracks, &view);
     plan_end(&view);
@@ -217,8 +232,10 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
 void tracks_write_plans(const planar_tracks *tracks, page *report)
 {
     const size_t count = tracks->run->estimator_count;
-    double width = count == 1 ? PAGE_FULL_WIDTH : PAGE_THIRD_WIDTH;
-    if (count == 2 || count == 4) {
+    double width = PAGE_THIRD_WIDTH;
+    if (count == 1 || tracks_are_long(tracks)) {
+        width = PAGE_FULL_WIDTH;
+    } else if (count == 2 || count == 4) {
         width = PAGE_HALF_WIDTH;
     }
 

@@ -21,6 +21,12 @@ typedef struct {
     plan_bounds ground_bounds;
 } planar_tracks;
 
+/** Stands for the truth where an estimator's index is expected. */
+#define TRACK_OF_TRUTH SIZE_MAX
+
+/** An estimator's pose, or the true one; null where there is none. */
+const pk_pose2 *tracks_pose(const planar_tracks *tracks, size_t which, size_t index);
+
 bool tracks_have_truth(const planar_tracks *tracks);
 
 /** Where the robot was: the truth, or else the highest-ranked estimate, or else null. */
@@ -29,8 +35,15 @@ const pk_pose2 *tracks_best_pose(const planar_tracks *tracks, size_t index);
 /** The ground, and wherever the robot has been. */
 plan_bounds tracks_bounds(const planar_tracks *tracks);
 
+/** Whether those bounds are a long strip from left to right, such as a corridor. */
+bool tracks_are_long(const planar_tracks *tracks);
+
 /** The robot, and the leading estimator's uncertainty round it. */
 plan_bounds tracks_close_up_bounds(const planar_tracks *tracks);
+
+/** One whole track so far. */
+void tracks_draw_trail(const planar_tracks *tracks, size_t which, const plan_view *view,
+                       draw_pen pen);
 
 /** Every track so far, ending in a robot and its 3-sigma ellipse. */
 void tracks_draw_live(const planar_tracks *tracks, const plan_view *view);

@@ -1,0 +1,186 @@
+/** The lidar task's live view. The scan and the map are the leading estimator's. */
+#include "harness/figures/ranks.h"
+#include "harness/presentation.h"
+#include "harness/tasks/lidar/figures.h"
+#include "harness/tasks/lidar/lidar.h"
+#include "math/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/** In pixels. */
+static const double HEADING_HEIGHT = 22;
+static const double PROFILE_GAP = 10;
+static const double ARROW_REACH = 42;
+static const double ARROW_HEAD = 12;
+
+static const double PROFILE_SHARE_OF_HEIGHT = 0.42;
+static const double CLOSE_UP_REACH_M = 2.5;
+static const double SWEEP_OPACITY = 0.12;
+
+static const draw_pen UNCONSTRAINED_PEN = {{200, 30, 60, 255}, 2.2, 0};
+static const colour PERSON = {120, 80, 170, 255};
+
+static size_t leader_of(const trial *running)
+{
+    return estimator_of_rank(running->plan, 0);
+}
+
+/** The estimator's entry for the latest scan, or null. */
+static const lidar_estimated_pose *latest_pose(const trial *running, size_t which)
+{
+    const lidar_truth *truth = running->source.truth;
+    const lidar_estimates *estimates = running->estimators[which].instance.estimates;
+    const size_t count = estimates->track.count;
+    return count > 0 && count == truth->track.count ? &estimates->track.items[count - 1] : NULL;
+}
+
+static void draw_scan(const lidar_cloud *scan, pk_pose2 T_map_robot, const plan_view *view)
+{
+    const size_t count = scan->points.count;
+    pk_vec2 *outline = allocate(count + 1, sizeof *outline);
+    for (size_t i = 0; i < count; i++) {
+        outline[i] = plan_to_pixel(view, pk_pose2_apply(T_map_robot, scan->points.items[i]));
+    }
+    outline[count] = plan_to_pixel(view, pk_pose2_position(T_map_robot));
+
+    draw_polygon(view->list, count + 1, outline, colour_faded(palette_sensor, SWEEP_OPACITY),
+                 (draw_pen){0});
+    for (size_t i = 0; i < count; i++) {
+        draw_disc(view->list, outline[i], 1.5, palette_sensor);
+    }
+    free(outline);
+}
+
+/** An arrow with two heads, through the robot. */
+static void draw_unconstrained(const lidar_estimated_pose *latest, const plan_view *view)
+{
+    const pk_pose2 T_map_robot = latest->estimate.pose;
+    const double reach_m = ARROW_REACH / view->pixels_per_metre;
+
+    for (int side = -1; side <= 1; side += 2) {
+        const pk_vec2 tip = pk_vec2_scale(latest->unconstrained, side * reach_m);
+        const pk_pose2 T_map_tip =
+            pk_pose2_compose(T_map_robot, (pk_pose2){tip.x, tip.y, atan2(tip.y, tip.x)});
+        plan_segment(view, pk_pose2_position(T_map_robot), pk_pose2_position(T_map_tip),
+                     UNCONSTRAINED_PEN);
+        plan_robot(view, T_map_tip, ARROW_HEAD, UNCONSTRAINED_PEN.colour, (draw_pen){0});
+    }
+}
+
+static void draw_plan(const planar_tracks *tracks, const plan_view *view)
+{
+    const trial *running = tracks->run;
+    const lidar_truth *truth = running->source.truth;
+    const lidar_estimated_pose *latest = latest_pose(running, leader_of(running));
+
+    plan_begin(view);
+    lidar_draw_map(tracks, leader_of(running), view, 1, palette_wall);
+    lidar_draw_building(running, view);
+    for (size_t i = 0; i < truth->people.count; i++) {
+        plan_marker(view, truth->people.items[i], MARKER_DOT, 5, PERSON);
+    }
+
+    if (latest != NULL) {
+        draw_scan(&truth->latest, latest->estimate.pose, view);
+    }
+    if (latest != NULL && latest->degenerate) {
+        draw_unconstrained(latest, view);
+    }
+    tracks_draw_live(tracks, view);
+    plan_end(view);
+}
+
+/** The highest-ranked estimator that has placed a light reading, or else the leader. */
+static size_t light_user(const trial *running)
+{
+    for (size_t rank = 0; rank < running->estimator_count; rank++) {
+        const size_t which = estimator_of_rank(running->plan, rank);
+        const lidar_estimates *estimates = running->estimators[which].instance.estimates;
+        if (estimates->matches.count > 0) {
+            return which;
+        }
+    }
+    return leader_of(running);
+}
+
+static void draw_scene(const trial *running, viewpoint eye, draw_list *list, draw_rect area)
+{
+    const lidar_briefing *briefing = running->source.briefing;
+    if (briefing->database != NULL) {
+        const double height = floor(PROFILE_SHARE_OF_HEIGHT * area.height);
+        pk_fingerprint_sample *readings = NULL;
+        const signal_profile profile = lidar_light_profile(running, light_user(running), &readings);
+        draw_signal_profile(&profile, list,
+                            (draw_rect){area.x, area.y + area.height - height, area.width, height});
+        free(readings);
+        area.height -= height + PROFILE_GAP;
+    }
+
+    const planar_tracks tracks = lidar_tracks(running);
+    const plan_bounds bounds = lidar_map_bounds(&tracks, leader_of(running));
+    const plan_view view = plan_seen_from(plan_fit(list, area, bounds), eye);
+    draw_plan(&tracks, &view);
+}
+
+static void draw_close_up(const trial *running, draw_list *list, draw_rect area)
+{
+    const lidar_estimated_pose *latest = latest_pose(running, leader_of(running));
+    if (latest == NULL) {
+        return;
+    }
+
+    const char *state = latest->degenerate ? ": the scan can slide" : "";
+    draw_text(list, (pk_vec2){area.x, area.y + 8},
+              (text_style){.colour = palette_ink, .size = 12, .bold = true}, "Close-up%s",
+              latest->failed ? ": no match" : state);
+    area.y += HEADING_HEIGHT;
+    area.height -= HEADING_HEIGHT;
+
+    // The scanner looks ahead, so the picture does too.
+    const planar_tracks tracks = lidar_tracks(running);
+    const plan_view view = {
+        .list = list,
+        .area = area,
+        .centre = pk_pose2_apply(latest->estimate.pose, (pk_vec2){CLOSE_UP_REACH_M / 2, 0}),
+        .pixels_per_metre = fmin(area.width, area.height) / (2 * CLOSE_UP_REACH_M),
+    };
+    draw_plan(&tracks, &view);
+}
+
+static size_t list_legend(const trial *running, legend_entry entries[MOST_LEGEND_ENTRIES])
+{
+    const lidar_truth *truth = running->source.truth;
+    const planar_tracks tracks = lidar_tracks(running);
+
+    size_t count = tracks_list_legend(&tracks, entries);
+    entries[count++] = (legend_entry){"scan", LEGEND_DOT, {.colour = palette_sensor}};
+    entries[count++] = (legend_entry){"map", LEGEND_LINE, {palette_wall, 2, 0}};
+    entries[count++] = (legend_entry){"unconstrained", LEGEND_LINE, UNCONSTRAINED_PEN};
+    count += lidar_list_building(running, entries + count);
+    if (truth->people.count > 0) {
+        entries[count++] = (legend_entry){"person", LEGEND_DOT, {.colour = PERSON}};
+    }
+    return count;
+}
+
+static char *describe(const trial *running, size_t which)
+{
+    const planar_tracks tracks = lidar_tracks(running);
+    return tracks_describe(&tracks, which);
+}
+
+static void draw_strip(const trial *running, draw_list *list, draw_rect area)
+{
+    const planar_tracks tracks = lidar_tracks(running);
+    tracks_draw_strip(&tracks, list, area);
+}
+
+const presentation LIDAR_PRESENTATION = {
+    .draw_scene = draw_scene,
+    .list_legend = list_legend,
+    .describe = describe,
+    .draw_panel = draw_close_up,
+    .draw_strip = draw_strip,
+    .write_figures = lidar_write_figures,
+};

@@ -1,0 +1,136 @@
+/** The building, the tracks in it, and the map that they give. */
+#include "harness/tasks/lidar/figures.h"
+#include "harness/tasks/lidar/lidar.h"
+#include "math/vector.h"
+#include "viz/density.h"
+
+/** A picture need not hold returns from farther than this, which are often seen through glass. */
+static const double FRAMED_RANGE_M = 6;
+
+static const draw_pen WINDOW_PEN = {{86, 180, 233, 255}, 4, 0};
+static const colour LIT_LAMP = {250, 205, 60, 255};
+
+static nanoseconds stamp_at(const trial *run, size_t index)
+{
+    const lidar_truth *truth = run->source.truth;
+    return truth->track.items[index].stamp;
+}
+
+static const pk_pose2 *truth_at(const trial *run, size_t index)
+{
+    const lidar_truth *truth = run->source.truth;
+    return truth->track.items[index].known ? &truth->track.items[index].pose : NULL;
+}
+
+static const pk_pose2_estimate *estimate_at(const trial *run, size_t which, size_t index)
+{
+    // The track of an estimator that failed ends early.
+    const lidar_estimates *estimates = run->estimators[which].instance.estimates;
+    return index < estimates->track.count ? &estimates->track.items[index].estimate : NULL;
+}
+
+static draw_pen wall_pen(void)
+{
+    return (draw_pen){colour_faded(palette_wall, 0.45), 1, 0};
+}
+
+void lidar_draw_building(const trial *run, const plan_view *view)
+{
+    const lidar_truth *truth = run->source.truth;
+    for (size_t i = 0; i < truth->wall_count; i++) {
+        plan_segment(view, truth->walls[i].from, truth->walls[i].to, wall_pen());
+    }
+    for (size_t i = 0; i < truth->window_count; i++) {
+        plan_segment(view, truth->windows[i].from, truth->windows[i].to, WINDOW_PEN);
+    }
+    for (size_t i = 0; i < truth->lamps.count; i++) {
+        const lidar_lamp *lamp = &truth->lamps.items[i];
+        plan_marker(view, lamp->position, MARKER_DOT, 5, lamp->lit ? LIT_LAMP : palette_border);
+    }
+}
+
+size_t lidar_list_building(const trial *run, legend_entry *entries)
+{
+    const lidar_truth *truth = run->source.truth;
+    size_t lit = 0;
+    for (size_t i = 0; i < truth->lamps.count; i++) {
+        lit += truth->lamps.items[i].lit ? 1 : 0;
+    }
+
+    size_t count = 0;
+    if (truth->wall_count > 0) {
+        entries[count++] = (legend_entry){"true wall", LEGEND_LINE, wall_pen()};
+    }
+    if (truth->window_count > 0) {
+        entries[count++] = (legend_entry){"window", LEGEND_LINE, WINDOW_PEN};
+    }
+    if (lit > 0) {
+        entries[count++] = (legend_entry){"lit lamp", LEGEND_DOT, {.colour = LIT_LAMP}};
+    }
+    if (lit < truth->lamps.count) {
+        entries[count++] = (legend_entry){"dark lamp", LEGEND_DOT, {.colour = palette_border}};
+    }
+    return count;
+}
+
+planar_tracks lidar_tracks(const trial *run)
+{
+    const lidar_truth *truth = run->source.truth;
+    plan_bounds bounds = plan_bounds_empty();
+    for (size_t i = 0; i < truth->wall_count; i++) {
+        plan_bounds_include(&bounds, truth->walls[i].from);
+        plan_bounds_include(&bounds, truth->walls[i].to);
+    }
+
+    return (planar_tracks){
+        .run = run,
+        .count = truth->track.count,
+        .stamp = stamp_at,
+        .truth = truth_at,
+        .estimate = estimate_at,
+        .draw_ground = lidar_draw_building,
+        .ground_bounds = bounds,
+    };
+}
+
+void lidar_draw_map(const planar_tracks *tracks, size_t which, const plan_view *view,
+                    size_t cells_per_pixel, colour ink)
+{
+    const lidar_truth *truth = tracks->run->source.truth;
+    density *map = density_create(view, cells_per_pixel);
+
+    for (size_t i = 0; i < truth->clouds.count; i++) {
+        const lidar_cloud *cloud = &truth->clouds.items[i];
+        const pk_pose2 *T_map_robot = tracks_pose(tracks, which, cloud->index);
+        for (size_t k = 0; T_map_robot != NULL && k < cloud->points.count; k++) {
+            density_add(map, pk_pose2_apply(*T_map_robot, cloud->points.items[k]));
+        }
+    }
+
+    density_draw(map, ink);
+    density_destroy(map);
+}
+
+plan_bounds lidar_map_bounds(const planar_tracks *tracks, size_t which)
+{
+    const lidar_truth *truth = tracks->run->source.truth;
+    plan_bounds bounds = tracks->ground_bounds;
+
+    for (size_t i = 0; i < truth->clouds.count; i++) {
+        const lidar_cloud *cloud = &truth->clouds.items[i];
+        const pk_pose2 *T_map_robot = tracks_pose(tracks, which, cloud->index);
+        if (T_map_robot == NULL) {
+            continue;
+        }
+
+        // A building frames the picture by itself, and holds it still.
+        plan_bounds_include(&bounds, pk_pose2_position(*T_map_robot));
+        for (size_t k = 0; truth->wall_count == 0 && k < cloud->points.count; k++) {
+            const pk_vec2 point = cloud->points.items[k];
+            if (pk_vec2_norm(point) < FRAMED_RANGE_M) {
+                plan_bounds_include(&bounds, pk_pose2_apply(*T_map_robot, point));
+            }
+        }
+    }
+    return bounds;
+}
