@@ -42,6 +42,7 @@ for change in world.motion=translation world.motion=one-axis world.poses=2 \
     expect_json '[.estimators[] | .determined.max == 0 and (has("translation_error_m") | not)
         and (has("anees") | not)] | all' a/summary.json
     expect_json '(.determined | not) and (has("translation_m") | not)' a/default/calibration.json
+    expect_in a/report.html "The answer is undetermined"
 done
 
 behaviour "an expectation on the error is not met without an answer"

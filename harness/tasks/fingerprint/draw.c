@@ -15,7 +15,6 @@ static const double CLOSE_UP_CELLS = 15;
 
 static void draw_scene(const trial *running, viewpoint eye, draw_list *list, draw_rect area)
 {
-    (void)eye;
     const double rows =
         fmin((double)running->estimator_count, fmax(floor(area.height / LEAST_ROW_HEIGHT), 1));
     area.height = floor(area.height / rows);
@@ -24,7 +23,12 @@ static void draw_scene(const trial *running, viewpoint eye, draw_list *list, dra
         pk_fingerprint_sample *readings = NULL;
         const signal_profile profile =
             fingerprint_profile(running, estimator_of_rank(running->plan, rank), &readings);
-        draw_signal_profile(&profile, list, area);
+        if (eye.zoom_octaves > 0) {
+            const double route_m = (double)profile.database->cell_count * profile.database->cell_m;
+            draw_signal_detail(&profile, route_m / 2 / exp2(eye.zoom_octaves), list, area);
+        } else {
+            draw_signal_profile(&profile, list, area);
+        }
         free(readings);
         area.y += area.height;
     }

@@ -129,6 +129,7 @@ void lidar_write_figures(const trial *finished, page *report)
     const lidar_briefing *briefing = finished->source.briefing;
     const planar_tracks tracks = lidar_tracks(finished);
 
+    lidar_write_sensor_table(&tracks, report);
     write_maps(&tracks, report);
     tracks_write_plans(&tracks, report);
     tracks_write_errors(&tracks, report);

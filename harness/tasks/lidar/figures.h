@@ -23,4 +23,7 @@ plan_bounds lidar_map_bounds(const planar_tracks *tracks, size_t which);
 signal_profile lidar_light_profile(const trial *run, size_t which,
                                    pk_fingerprint_sample **readings);
 
+/** A section, if the leading method also ran without a sensor. */
+void lidar_write_sensor_table(const planar_tracks *tracks, page *report);
+
 void lidar_write_figures(const trial *finished, page *report);

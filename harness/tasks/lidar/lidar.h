@@ -107,6 +107,7 @@ typedef struct {
 typedef struct {
     LIST(lidar_estimated_pose) track;
     LIST(lidar_light_match) matches; /**< Empty if it uses no light. */
+    bool uses_odometry;              /**< For the report; set when the estimator is created. */
 } lidar_estimates;
 
 /**
