@@ -51,6 +51,10 @@ const char *table_cell(const table *source, size_t row, size_t place);
  */
 bool table_bind(table *source, const table_column *columns, size_t count, failure *why);
 
+/** Where a bound column is in the file, and the factor from its unit to SI. */
+size_t table_place(const table *source, size_t column);
+double table_to_si(const table *source, size_t column);
+
 /** False for an optional column that the file lacks, and for an empty cell. */
 bool table_has(const table *source, size_t row, size_t column);
 

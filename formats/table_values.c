@@ -9,6 +9,16 @@
 /* Beyond any measurement, yet small enough that sums of squares stay finite. */
 static const double LARGEST_VALUE = 1e15;
 
+size_t table_place(const table *source, size_t column)
+{
+    return source->bound[column].place;
+}
+
+double table_to_si(const table *source, size_t column)
+{
+    return source->bound[column].to_si;
+}
+
 const char *table_text(const table *source, size_t row, size_t column)
 {
     return table_cell(source, row, source->bound[column].place);

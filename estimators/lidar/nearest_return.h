@@ -13,8 +13,8 @@ typedef struct {
     pk_ordered_return *returns; /**< The caller's, with room for every beam. */
     size_t count;
     pk_vec2 origin; /**< The direction of bearing 0. */
-    double sense; /**< 1 for an anticlockwise sweep, else -1. */
-    size_t place; /**< Where the last search began. The next looks there first. */
+    double sense;   /**< 1 for an anticlockwise sweep, else -1. */
+    size_t place;   /**< Where the last search began. The next looks there first. */
 } pk_ordered_scan;
 
 typedef struct {

@@ -1,9 +1,9 @@
+#include "helpers/check.h"
 #include "lidar/nearest_return.h"
 #include "math/random.h"
 #include "math/scalar.h"
 #include "math/vector.h"
 #include "sim/walls.h"
-#include "tests/helpers/check.h"
 
 #include <posekeel/point_icp.h>
 
