@@ -1,0 +1,244 @@
+/* The recorded source: a frame for each scan, in file order and with the file's own stamps. */
+#include "formats/scan_log.h"
+#include "harness/scenario/scenario.h"
+#include "harness/tasks/lidar/options.h"
+#include "harness/tasks/lidar/parts.h"
+#include "math/mat3.h"
+#include "math/pose.h"
+#include "math/scalar.h"
+
+#include <stdlib.h>
+
+/* Truth is not interpolated over a longer gap. */
+static const nanoseconds LONGEST_TRUTH_GAP = 2 * NANOSECONDS_PER_SECOND;
+
+/* The start sets the frame, so it is as good as exact. */
+static const double START_SIGMA_M = 0.01;
+static const double START_SIGMA_RAD = 0.001;
+
+typedef enum {
+    FORMAT_CARMEN,
+    FORMAT_CSV,
+} log_format;
+
+typedef struct {
+    log_format format;
+    const char *path;
+    const char *truth;
+    const char *database;
+    number_rows route;
+} lidar_recording;
+
+typedef struct {
+    scan_log log;
+    trajectory truth;
+    LIST(pk_vec2) route;
+    lidar_briefing briefing;
+    nanoseconds start, end;
+} loaded_log;
+
+typedef struct {
+    const loaded_log *loaded;
+    lidar_truth truth;
+    lidar_frame frame;
+} replay;
+
+static const char *const FORMATS[] = {"carmen", "csv", NULL};
+
+static const option OPTIONS[] = {
+    {"format", CHOICE(lidar_recording, format, FORMATS), .help = "The form of the log."},
+    {"path", PATH(lidar_recording, path), .help = "The log, or the folder of CSV files."},
+    {"truth", PATH(lidar_recording, truth), OPTIONAL,
+     .help =
+         "The robot's reference trajectory. It gives the start, and otherwise only the metrics."},
+    {0},
+};
+
+static lidar_true_pose truth_at(const loaded_log *loaded, nanoseconds stamp)
+{
+    pk_pose3 pose;
+    if (!trajectory_interpolate(&loaded->truth, stamp, LONGEST_TRUTH_GAP, &pose)) {
+        return (lidar_true_pose){.stamp = stamp};
+    }
+    return (lidar_true_pose){stamp, true, pk_pose3_to_pose2(pose)};
+}
+
+/* A reference may have a pose for each scan, repeated stamps and all; those pair in order. */
+static lidar_true_pose truth_of_scan(const loaded_log *loaded, size_t index)
+{
+    const scan_row *scans = loaded->log.scans.items;
+    const nanoseconds stamp = scans[index].stamp;
+    const stamped_pose *poses = loaded->truth.items;
+    if (loaded->truth.count == loaded->log.scans.count && poses[index].stamp == stamp) {
+        return (lidar_true_pose){stamp, true, pk_pose3_to_pose2(poses[index].pose)};
+    }
+    return truth_at(loaded, stamp);
+}
+
+/* Narrows each scan's own limits to the scenario's, and finds the extent of the log. */
+static bool limit_scans(loaded_log *loaded, const scanner_settings *scanner, const char *path,
+                        failure *why)
+{
+    size_t returns = 0;
+    size_t unordered = 0;
+    scan_row *rows = loaded->log.scans.items;
+    loaded->start = loaded->end = rows[0].stamp;
+    for (size_t i = 0; i < loaded->log.scans.count; i++) {
+        pk_scan *scan = &rows[i].scan;
+        scan->min_range_m = scanner->min_range_m;
+        scan->max_range_m = fmin(scan->max_range_m, scanner->max_range_m);
+        if (!pk_scan_is_valid(scan)) {
+            return FAIL(why, "%s: scan %zu reaches %g m; set sensors.lidar.min_range_m below that",
+                        path, i + 1, scan->max_range_m);
+        }
+        for (size_t k = 0; k < scan->count; k++) {
+            returns += pk_scan_has_return(scan, k);
+        }
+
+        unordered += i > 0 && rows[i].stamp <= rows[i - 1].stamp;
+        loaded->start = rows[i].stamp < loaded->start ? rows[i].stamp : loaded->start;
+        loaded->end = rows[i].stamp > loaded->end ? rows[i].stamp : loaded->end;
+        if (scan->count > loaded->briefing.max_beams) {
+            loaded->briefing.max_beams = scan->count;
+        }
+    }
+
+    if (unordered > 0) {
+        warn_user("%s: %zu stamps repeat or go back; the scans are taken in file order", path,
+                  unordered);
+    }
+    return returns > 0 ||
+           FAIL(why,
+                "%s: no range lies between %g m and %g m; check their unit, and the limits in "
+                "sensors.lidar",
+                path, scanner->min_range_m, scanner->max_range_m);
+}
+
+/* Where the truth begins late, the odometer carries its first pose back to the first scan. */
+static bool start_at_truth(loaded_log *loaded, const char *path, failure *why)
+{
+    const scan_row *rows = loaded->log.scans.items;
+    const size_t count = loaded->log.scans.count;
+    size_t scored = 0;
+    for (size_t i = 0; i < count; i++) {
+        const lidar_true_pose actual = truth_of_scan(loaded, i);
+        if (actual.known && scored++ == 0) {
+            loaded->briefing.start.pose = pk_pose2_compose(
+                actual.pose, pk_pose2_between(rows[i].T_odometry_robot, rows[0].T_odometry_robot));
+        }
+    }
+
+    if (scored > 0 && scored < count) {
+        warn_user("%s: %zu of %zu scans are not scored: they lie outside the truth, or in a gap of "
+                  "more than %g s",
+                  path, count - scored, count, to_seconds(LONGEST_TRUTH_GAP));
+    }
+    return scored > 0 ||
+           FAIL(why,
+                "%s: the truth covers none of the scans (%.1f s to %.1f s); stamp both by the same "
+                "clock",
+                path, to_seconds(loaded->start), to_seconds(loaded->end));
+}
+
+static void brief(loaded_log *loaded, const lidar_sensors *sensors, const char *path)
+{
+    lidar_briefing *briefing = &loaded->briefing;
+    briefing->scan_count = loaded->log.scans.count;
+    briefing->range_sigma_m = sensors->lidar.range_sigma_m;
+    briefing->odometry_noise = sensors->odometry.noise;
+    briefing->start.pose = loaded->log.scans.items[0].T_odometry_robot;
+    briefing->start.covariance = pk_mat3_diagonal(
+        pk_square(START_SIGMA_M), pk_square(START_SIGMA_M), pk_square(START_SIGMA_RAD));
+
+    briefing->mount = sensors->lidar.mount;
+    const pk_pose2 given = briefing->mount.T_robot_scanner;
+    if (given.x == 0 && given.y == 0 && given.heading == 0) {
+        briefing->mount.T_robot_scanner = loaded->log.T_robot_scanner;
+    }
+
+    briefing->has_odometry = sensors->odometry.enabled && loaded->log.has_odometry;
+    if (sensors->odometry.enabled && !loaded->log.has_odometry) {
+        warn_user("%s: no odometry, or none that moves; using the scans without it", path);
+    }
+}
+
+static void release_log(void *setup)
+{
+    loaded_log *loaded = setup;
+    scan_log_free(&loaded->log);
+    free(loaded->truth.items);
+    free(loaded->route.items);
+    free(loaded);
+}
+
+static bool load_log(const scenario *plan, void **setup, failure *why)
+{
+    const lidar_recording *settings = plan->source_settings;
+    const lidar_sensors *sensors = plan->sensor_settings;
+    const char *path = settings->path;
+
+    loaded_log *loaded = allocate(1, sizeof *loaded);
+    bool read = (settings->format == FORMAT_CARMEN ? scan_log_read_carmen(path, &loaded->log, why)
+                                                   : scan_log_read_csv(path, &loaded->log, why)) &&
+                limit_scans(loaded, &sensors->lidar, path, why);
+    if (read) {
+        brief(loaded, sensors, path);
+    }
+    if (read && settings->truth != NULL) {
+        read = trajectory_read(settings->truth, &loaded->truth, why) &&
+               start_at_truth(loaded, settings->truth, why);
+    }
+
+    if (!read) {
+        release_log(loaded);
+        return false;
+    }
+    *setup = loaded;
+    return true;
+}
+
+static source open_replay(const void *setup, pk_random random)
+{
+    (void)random;
+    const loaded_log *loaded = setup;
+    replay *player = allocate(1, sizeof *player);
+    player->loaded = loaded;
+    return (source){player, &loaded->briefing, &player->truth, loaded->start, loaded->end};
+}
+
+static source_step next_in_replay(void *state, measurement *next, failure *why)
+{
+    (void)why;
+    replay *player = state;
+    const loaded_log *loaded = player->loaded;
+    const lidar_briefing *briefing = &loaded->briefing;
+    const size_t index = player->truth.track.count;
+    if (index == briefing->scan_count) {
+        return SOURCE_ENDED;
+    }
+
+    const scan_row *row = &loaded->log.scans.items[index];
+    player->frame = (lidar_frame){.scan = row->scan,
+                                  .T_odometry_robot = row->T_odometry_robot,
+                                  .has_light = row->has_light && briefing->database != NULL,
+                                  .light = row->light};
+    lidar_truth_add(&player->truth, briefing, truth_of_scan(loaded, index), &player->frame, NAN);
+    *next = (measurement){row->stamp, LIDAR_FRAME, &player->frame};
+    return SOURCE_MEASURED;
+}
+
+static void close_replay(void *state)
+{
+    replay *player = state;
+    lidar_truth_free(&player->truth);
+    free(player);
+}
+
+const source_kind LIDAR_RECORDING = {
+    .settings = {OPTIONS, sizeof(lidar_recording)},
+    .prepare = load_log,
+    .release = release_log,
+    .open = open_replay,
+    .next = next_in_replay,
+    .close = close_replay,
+};
