@@ -197,8 +197,9 @@ static bool load_log(const scenario *plan, void **setup, failure *why)
     return true;
 }
 
-static source open_replay(const void *setup, pk_random random)
+static source open_replay(const void *setup, size_t trial_index, pk_random random)
 {
+    (void)trial_index;
     (void)random;
     const loaded_log *loaded = setup;
     replay *player = allocate(1, sizeof *player);

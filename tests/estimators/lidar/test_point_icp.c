@@ -3,7 +3,6 @@
 #include "math/random.h"
 #include "math/scalar.h"
 #include "math/vector.h"
-#include "sim/walls.h"
 
 #include <posekeel/point_icp.h>
 
@@ -11,8 +10,11 @@ enum {
     BEAMS = 441
 };
 
-static const pk_wall ROOM[] = {
-    {{-50, -1.5}, {50, -1.5}}, {{-50, 2}, {50, 2}}, {{3, -1.5}, {4, 2}}, {{-2, -1.5}, {-2, 2}}};
+/* Endless walls: the points whose product with the normal is the distance. */
+static const struct {
+    pk_vec2 normal;
+    double distance_m;
+} ROOM[] = {{{0, -1}, 1.5}, {{0, 1}, 2}, {{0.96, -0.28}, 3}, {{-1, 0}, 2}};
 
 /* The first two walls alone are a corridor. */
 static pk_scan look(size_t walls, pk_pose2 pose, double *ranges)
@@ -20,10 +22,13 @@ static pk_scan look(size_t walls, pk_pose2 pose, double *ranges)
     const pk_scan scan = {ranges, BEAMS, pk_radians(-110), pk_radians(0.5), 0, 15};
     for (size_t k = 0; k < BEAMS; k++) {
         const double angle = pose.heading + scan.first_angle_rad + (double)k * scan.angle_step_rad;
-        wall_hit hit;
-        const bool seen = cast_ray((floor_plan){ROOM, walls}, pk_pose2_position(pose),
-                                   pk_vec2_direction(angle), 15, &hit);
-        ranges[k] = seen ? hit.range_m : NAN;
+        ranges[k] = INFINITY;
+        for (size_t w = 0; w < walls; w++) {
+            const double approach = pk_vec2_dot(ROOM[w].normal, pk_vec2_direction(angle));
+            const double gap_m =
+                ROOM[w].distance_m - pk_vec2_dot(ROOM[w].normal, pk_pose2_position(pose));
+            ranges[k] = approach > 0 ? fmin(ranges[k], gap_m / approach) : ranges[k];
+        }
     }
     return scan;
 }
