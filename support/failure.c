@@ -5,7 +5,7 @@
 
 void failure_set(failure *why, const char *format, ...)
 {
-    failure next;
+    failure next = {0};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(next.message, sizeof next.message, format, arguments);

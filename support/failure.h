@@ -5,6 +5,7 @@
 
 typedef struct {
     char message[2048];
+    bool undetermined; /**< The input is sound, but holds no answer. failure_set clears it. */
 } failure;
 
 /** Sets the message, as printf would. The arguments may include the old message. */

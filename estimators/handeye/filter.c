@@ -60,13 +60,18 @@ static bool is_sigma(double value)
     return value >= MIN_SIGMA && value <= MAX_SIGMA;
 }
 
+static bool is_hand_sigma(double value)
+{
+    return value >= 0 && value <= MAX_SIGMA;
+}
+
 static bool is_valid(const pk_handeye_filter_config *config)
 {
     return (unsigned)config->method <= PK_HANDEYE_SUM_OF_GAUSSIANS &&
            (unsigned)config->setup <= PK_EYE_TO_HAND && config->max_markers >= 1 &&
            config->max_markers <= PK_FILTER_MAX_MARKERS &&
            pk_handeye_pose_is_sane(config->T_mount_camera) &&
-           is_sigma(config->translation_sigma_m) && is_sigma(config->rotation_sigma_rad);
+           is_sigma(config->translation_sigma_m) && is_sigma(config->rotation_sigma_rad) && is_hand_sigma(config->hand_sigma_m) && is_hand_sigma(config->hand_sigma_rad);
 }
 
 static void start(pk_handeye_filter *filter, pk_pose3 T_mount_camera)
@@ -167,6 +172,17 @@ static bool notices_bump(pk_handeye_filter *filter, const pk_handeye_filter_resu
     return filter->bump_evidence > BUMP_EVIDENCE;
 }
 
+/* The covariance of the reported pose's error, as a twist in the mount's frame. */
+static pk_mat6 hand_noise(const pk_handeye_filter_config *config, pk_pose3 T_base_hand)
+{
+    pk_mat6 in_hand = {0};
+    for (int axis = 0; axis < 3; axis++) {
+        in_hand.m[axis][axis] = pk_square(config->hand_sigma_m);
+        in_hand.m[axis + 3][axis + 3] = pk_square(config->hand_sigma_rad);
+    }
+    return config->setup == PK_EYE_IN_HAND ? in_hand : pk_twist_covariance(T_base_hand, &in_hand);
+}
+
 pk_status pk_handeye_filter_update(pk_handeye_filter *filter, const pk_handeye_view *view,
                                    pk_handeye_filter_result *result)
 {
@@ -180,7 +196,8 @@ pk_status pk_handeye_filter_update(pk_handeye_filter *filter, const pk_handeye_v
 
     pk_filter_frame frame = {.T_world_mount =
                                  pk_handeye_world_mount(filter->config.setup, view->T_base_hand),
-                             .count = view->count};
+                             .hand_noise = hand_noise(&filter->config, view->T_base_hand),
+.count = view->count};
     for (size_t i = 0; i < view->count; i++) {
         frame.readings[i] = pk_reading_from_sighting(&view->sightings[i]);
     }

@@ -100,10 +100,35 @@ static pk_reading inflated(pk_reading reading, double noise_inflation)
     return reading;
 }
 
+/* Markers that are first seen together share the error of that view's pose. */
+static void anchor_new_markers(pk_filter_bank *bank, const pk_filter_frame *frame,
+                               double noise_inflation)
+{
+    pk_reading readings[PK_FILTER_MAX_MARKERS];
+    size_t places[PK_FILTER_MAX_MARKERS];
+    size_t count = 0;
+    for (size_t i = 0; i < frame->count; i++) {
+        const pk_filter_anchor *first = &bank->anchors[frame->readings[i].id];
+        if (!first->seen || first->misses >= MAX_MISSES) {
+            readings[count] = inflated(frame->readings[i], noise_inflation);
+            places[count] = 6 + 3 * readings[count].id;
+            anchor(bank, &readings[count], frame->T_world_mount);
+            count++;
+        }
+    }
+
+    for (size_t i = 0; i < bank->count && count > 0; i++) {
+        pk_filter_hypothesis *hypothesis = &bank->hypotheses[i];
+        pk_filter_add_hand_noise(&frame->hand_noise, hypothesis->mean.T_mount_camera, count,
+                                 readings, places, bank->corrector.model.states,
+                                 hypothesis->covariance);
+    }
+}
+
 pk_handeye_filter_result pk_filter_bank_update(pk_filter_bank *bank, const pk_filter_frame *frame,
                                                double noise_inflation)
 {
-    pk_filter_view view = {0};
+    pk_filter_view view = {.hand_noise = frame->hand_noise};
     for (size_t i = 0; i < frame->count; i++) {
         const pk_filter_anchor *first = &bank->anchors[frame->readings[i].id];
         if (first->seen) {
@@ -125,13 +150,7 @@ pk_handeye_filter_result pk_filter_bank_update(pk_filter_bank *bank, const pk_fi
         bank->anchors[view.readings[i].id].misses = 0;
     }
 
-    for (size_t i = 0; i < frame->count; i++) {
-        const pk_reading reading = inflated(frame->readings[i], noise_inflation);
-        const pk_filter_anchor *first = &bank->anchors[reading.id];
-        if (!first->seen || first->misses >= MAX_MISSES) {
-            anchor(bank, &reading, frame->T_world_mount);
-        }
-    }
+    anchor_new_markers(bank, frame, noise_inflation);
     return (pk_handeye_filter_result){
         .used = view.count, .rejected = offered - view.count, .nis = nis};
 }

@@ -19,6 +19,7 @@ typedef struct {
 /** A checked view. */
 typedef struct {
     pk_pose3 T_world_mount;
+    pk_mat6 hand_noise; /**< Of a twist in the mount's frame. */
     size_t count;
     pk_reading readings[PK_FILTER_MAX_MARKERS];
 } pk_filter_frame;

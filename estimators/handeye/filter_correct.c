@@ -10,8 +10,8 @@ enum {
     MAX_ITERATIONS = 20
 };
 
-/** In metres and radians. */
-static const double CONVERGED_STEP = 1e-5;
+/** In metres and radians. What a step this short leaves out is of the order of its square. */
+static const double CONVERGED_STEP = 1e-3;
 
 /** In sigmas: a sound view is this surprising three times in 100,000. */
 static const double GATE = 4;

@@ -60,6 +60,35 @@ pk_filter_mean pk_filter_mean_moved(const pk_filter_mean *mean, size_t states, c
     return moved;
 }
 
+void pk_filter_add_hand_noise(const pk_mat6 *hand_noise, pk_pose3 T_mount_camera, size_t count,
+                              const pk_reading *readings, const size_t *places, size_t size,
+                              double *matrix)
+{
+    const double *entries = (const double *)hand_noise->m;
+    if (pk_dot(36, entries, entries) == 0) {
+        return;
+    }
+
+    const pk_mat6 in_camera = pk_twist_covariance(pk_pose3_inverse(T_mount_camera), hand_noise);
+    pk_mat3x6 slopes[PK_FILTER_MAX_MARKERS];
+    for (size_t i = 0; i < count; i++) {
+        pk_mat3 by_point;
+        const pk_vec3 point = pk_reading_point(readings[i].value, NULL);
+        pk_reading_error(&readings[i], point, &by_point);
+        slopes[i] = pk_by_twist(by_point, point);
+    }
+
+    for (size_t row = 0; row < 3 * count; row++) {
+        double half[6];
+        pk_dense_multiply(1, 6, 6, slopes[row / 3].m[row % 3], (const double *)in_camera.m, half);
+        double *line = &matrix[(places[row / 3] + row % 3) * size];
+        for (size_t column = 0; column < 3 * count; column++) {
+            line[places[column / 3] + column % 3] +=
+                pk_dot(6, half, slopes[column / 3].m[column % 3]);
+        }
+    }
+}
+
 void pk_filter_linearize(pk_filter_model *model, const pk_filter_view *view,
                          const pk_filter_mean *mean)
 {
@@ -67,7 +96,9 @@ void pk_filter_linearize(pk_filter_model *model, const pk_filter_view *view,
     memset(model->jacobian, 0, rows * model->states * sizeof(double));
     memset(model->noise, 0, rows * rows * sizeof(double));
 
+    size_t places[PK_FILTER_MAX_MARKERS] = {0};
     for (size_t i = 0; i < view->count; i++) {
+        places[i] = 3 * i;
         const pk_reading *reading = &view->readings[i];
         const prediction predicted = predict(view, i, mean);
         for (size_t axis = 0; axis < 3; axis++) {
@@ -79,6 +110,7 @@ void pk_filter_linearize(pk_filter_model *model, const pk_filter_view *view,
             memcpy(&model->noise[row * rows + 3 * i], reading->noise.m[axis], 3 * sizeof(double));
         }
     }
+    pk_filter_add_hand_noise(&view->hand_noise, mean->T_mount_camera, view->count, view->readings, places, rows, model->noise);
 }
 
 bool pk_filter_set_spread(pk_filter_model *model, const double *covariance)

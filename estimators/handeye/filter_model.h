@@ -25,6 +25,7 @@ typedef struct {
     size_t count;
     pk_reading readings[PK_FILTER_MAX_MARKERS];
     pk_pose3 T_now_first[PK_FILTER_MAX_MARKERS]; /**< Of the mount. */
+    pk_mat6 hand_noise; /**< Of a twist in the mount's frame. */
 } pk_filter_view;
 
 /** A view as a linear measurement, with the room to make it. */
@@ -40,9 +41,17 @@ typedef struct {
 
 pk_filter_mean pk_filter_mean_moved(const pk_filter_mean *mean, size_t states, const double *step);
 
-/** The first-order model about the mean, with the sensor's noise. */
+/** The first-order model about the mean, with the sensor's noise and the hand's. */
 void pk_filter_linearize(pk_filter_model *model, const pk_filter_view *view,
                          const pk_filter_mean *mean);
+
+/**
+ * Adds the covariance that an error in the hand's pose gives to readings of one view. Reading i has
+ * three rows and columns from places[i] on, in a matrix with `size` of each.
+ */
+void pk_filter_add_hand_noise(const pk_mat6 *hand_noise, pk_pose3 T_mount_camera, size_t count,
+                              const pk_reading *readings, const size_t *places, size_t size,
+                              double *matrix);
 
 /** Fills in `spread`, which the two functions below need. False if not positive definite. */
 bool pk_filter_set_spread(pk_filter_model *model, const double *covariance);

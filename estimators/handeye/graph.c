@@ -1,13 +1,12 @@
 #include "handeye/graph.h"
 
-#include "math/dense.h"
-#include "math/mat3.h"
+#include "handeye/graph_joint.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
-    MAX_VIEWS = 100000,
-    MAX_MARKERS = 1024
+    MAX_VIEWS = 100000
 };
 
 pk_handeye_graph_config pk_handeye_graph_defaults(void)
@@ -15,15 +14,26 @@ pk_handeye_graph_config pk_handeye_graph_defaults(void)
     return (pk_handeye_graph_config){.setup = PK_EYE_IN_HAND, .max_views = 500, .max_markers = 8};
 }
 
+static bool layout_is_sane(const pk_handeye_graph_config *config)
+{
+    for (size_t id = 0; config->layout && id < config->max_markers; id++) {
+        if (!pk_handeye_pose_is_sane((pk_pose3){config->layout[id], pk_pose3_identity().rotation})) {
+            return false;
+        }
+    }
+    return true;
+}
+
 pk_status pk_handeye_graph_create(const pk_handeye_graph_config *config, pk_handeye_graph **graph)
 {
     if (!config || !graph || (unsigned)config->setup > PK_EYE_TO_HAND || config->max_views < 1 ||
         config->max_views > MAX_VIEWS || config->max_markers < 1 ||
-        config->max_markers > MAX_MARKERS) {
+        config->max_markers > PK_GRAPH_MAX_MARKERS || !layout_is_sane(config)) {
         return PK_INVALID_ARGUMENT;
     }
 
-    pk_handeye_graph *created = calloc(1, sizeof *created);
+    const size_t doubles = pk_graph_joint_size(config->max_markers);
+    pk_handeye_graph *created = calloc(1, sizeof *created + doubles * sizeof(double));
     if (!created) {
         return PK_OUT_OF_MEMORY;
     }
@@ -39,6 +49,11 @@ pk_status pk_handeye_graph_create(const pk_handeye_graph_config *config, pk_hand
         return PK_OUT_OF_MEMORY;
     }
 
+    created->joint = pk_graph_joint_in(created->memory, config->max_markers);
+    if (config->layout) {
+        memcpy(created->layout, config->layout, config->max_markers * sizeof *config->layout);
+        created->config.layout = created->layout;
+    }
     *graph = created;
     return PK_OK;
 }
@@ -102,6 +117,8 @@ pk_status pk_handeye_graph_solve(pk_handeye_graph *graph, pk_handeye_graph_resul
                            pk_twist_covariance(T_camera_mount, &graph->inverse.covariance)},
         .lateral_scale = graph->lateral_scale,
         .depth_scale = graph->depth_scale,
+        .hand_sigma_m = graph->hand_sigmas[0],
+        .hand_sigma_rad = graph->hand_sigmas[1],
         .free_count = graph->inverse.free_count};
     for (size_t i = 0; i < result->free_count; i++) {
         result->free_directions[i] = graph->inverse.free_directions[i];
@@ -124,14 +141,8 @@ pk_status pk_handeye_graph_marker(const pk_handeye_graph *graph, size_t id, pk_v
         return PK_UNDETERMINED;
     }
 
-    const double *coupling = (const double *)marker->rows.coupling.m;
-    double half[18];
-    pk_mat3 through_mounting;
-    pk_dense_multiply(3, 6, 6, coupling, (const double *)graph->inverse.covariance.m, half);
-    pk_dense_multiply_transposed(3, 6, 3, half, coupling, (double *)through_mounting.m);
-
     *position = marker->position;
-    *covariance = pk_mat3_add_scaled(marker->rows.block, through_mounting, 1);
+    *covariance = marker->covariance;
     return PK_OK;
 }
 

@@ -1,18 +1,21 @@
 /*
  * Gauss-Newton with the noise levels re-estimated at every step. Cauchy's weights and median levels
- * find the outliers; plain maximum likelihood on the rest then loses nothing to robustness.
+ * find the outliers, with the robot's poses held exact and the markers loose. Plain maximum
+ * likelihood of the whole model on the rest then loses nothing to robustness.
  */
-#include "handeye/graph.h"
+#include "handeye/graph_joint.h"
 
 #include "math/dense.h"
-#include "math/mat3.h"
+#include "math/rigid_fit.h"
 #include "math/scalar.h"
 #include "math/statistics.h"
 #include "math/vector.h"
 
+#include <string.h>
+
 enum {
     ROBUST_STEPS = 10,
-    MAX_PLAIN_STEPS = 20
+    MAX_PLAIN_STEPS = 30
 };
 
 /* Of chi-square variables: the medians for 2 and 1 degrees of freedom, and 99.99% for 3. */
@@ -28,36 +31,26 @@ static const double STATED_REDUNDANCY = 0.1;
 
 /** Keeps the levels of data without noise from vanishing. */
 static const double MIN_SCALE = 1e-3;
+static const double MIN_HAND_SIGMA = 1e-8;
 
-/** In metres or radians. An answer less sure than this along some direction is no calibration. */
-static const double MAX_SIGMA = 0.05;
+/** The hand's levels keep their value where the views reveal less of them than this. */
+static const double LEAST_REDUNDANCY = 1e-6;
 
-/* A change in the mounting, in metres and radians, and a relative change in the levels. */
-static const double CONVERGED_STEP = 1e-7;
-static const double CONVERGED_SCALE = 1e-3;
+/* A hand's error that stands out by fewer sigmas is taken as none, if enough views could show it. */
+static const double LEAST_HAND_EVIDENCE = 1;
+static const size_t TELLING_VIEWS = 8;
 
-/** The mounting and the target take 12 numbers, and a view fixes about three of them well. */
-static const double ABSORBED_VIEWS = 4;
+/* A change in the mounting, in metres and radians, and a group's squares less its redundancy. */
+static const double CONVERGED_STEP = 1e-6;
+static const double CONVERGED_SQUARES = 0.1;
 
-/** A ratio of variances that independent errors seldom reach. */
-static const double SIGNIFICANT_EXCESS = 2;
+/* A group of residuals that share one noise level. */
+typedef struct {
+    double squares;
+    double redundancy;
+} component;
 
-static void linearize(pk_handeye_graph *graph)
-{
-    const double lateral = 1 / graph->lateral_scale;
-    const pk_mat3 levels = pk_mat3_diagonal(lateral, lateral, 1 / graph->depth_scale);
-
-    for (size_t i = 0; i < graph->sighting_count; i++) {
-        pk_graph_sighting *sighting = &graph->sightings[i];
-        sighting->factor = pk_graph_linearize(
-            &sighting->reading, pk_mat3_multiply(levels, sighting->whitener),
-            pk_pose3_inverse(graph->views[sighting->view].T_world_mount), graph->T_mount_camera,
-            graph->markers[sighting->reading.id].position);
-    }
-}
-
-/* Returns the length of the mounting's step. */
-static double take_step(pk_handeye_graph *graph)
+static void step_with_exact_hand(pk_handeye_graph *graph)
 {
     pk_graph_mounting_rows mounting = {0};
     for (size_t id = 0; id < graph->config.max_markers; id++) {
@@ -69,11 +62,11 @@ static double take_step(pk_handeye_graph *graph)
                             &graph->markers[sighting->reading.id].rows, &mounting);
     }
     for (size_t id = 0; id < graph->config.max_markers; id++) {
-        graph->markers[id].solved = pk_graph_eliminate(&graph->markers[id].rows, &mounting);
+        pk_graph_eliminate(&graph->markers[id].rows, &mounting);
     }
 
     double step[6];
-    graph->inverse = pk_graph_invert(mounting.information, MAX_SIGMA);
+    graph->inverse = pk_graph_invert(mounting.information, PK_GRAPH_MAX_SIGMA);
     for (int k = 0; k < 6; k++) {
         step[k] = -pk_dot(6, graph->inverse.determined.m[k], mounting.gradient);
     }
@@ -83,7 +76,6 @@ static double take_step(pk_handeye_graph *graph)
         pk_graph_marker *marker = &graph->markers[id];
         marker->position = pk_vec3_add(marker->position, pk_graph_marker_step(&marker->rows, step));
     }
-    return sqrt(pk_dot(6, step, step));
 }
 
 static double median_square(pk_handeye_graph *graph, size_t first_axis, size_t axes)
@@ -100,121 +92,15 @@ static void rescale(pk_handeye_graph *graph, double lateral_variance, double dep
 {
     graph->lateral_scale = fmax(graph->lateral_scale * sqrt(lateral_variance), MIN_SCALE);
     graph->depth_scale = fmax(graph->depth_scale * sqrt(depth_variance), MIN_SCALE);
-    linearize(graph);
+    pk_graph_linearize_all(graph);
 }
 
-/* One row's slope by the mounting, when its marker follows the mounting as the fit has it. */
-static void reduced_slope(const pk_handeye_graph *graph, const pk_graph_sighting *sighting,
-                          int axis, double slope[6])
+static void fit_robustly(pk_handeye_graph *graph)
 {
-    const pk_mat3x6 *coupling = &graph->markers[sighting->reading.id].rows.coupling;
-    pk_dense_multiply(1, 3, 6, sighting->factor.by_marker.m[axis], (const double *)coupling->m,
-                      slope);
-    for (int k = 0; k < 6; k++) {
-        slope[k] = sighting->factor.by_mounting.m[axis][k] - slope[k];
-    }
-}
-
-static double variance_along(const pk_handeye_graph *graph, const double slope[6])
-{
-    double variance = 0;
-    for (int k = 0; k < 6; k++) {
-        variance += slope[k] * pk_dot(6, graph->inverse.determined.m[k], slope);
-    }
-    return variance;
-}
-
-/* The share of one row's noise that the fit absorbs. */
-static double leverage(const pk_handeye_graph *graph, const pk_graph_sighting *sighting, int axis)
-{
-    const pk_graph_marker_rows *marker = &graph->markers[sighting->reading.id].rows;
-    const double *by_marker = sighting->factor.by_marker.m[axis];
-
-    double slope[6];
-    reduced_slope(graph, sighting, axis, slope);
-    double share = variance_along(graph, slope);
-    for (int k = 0; k < 3; k++) {
-        share += by_marker[k] * pk_dot(3, marker->block.m[k], by_marker);
-    }
-    return fmin(share, 1);
-}
-
-/* Foerstner's variance components: each group's squares over its share of the redundancy. */
-static double estimate_levels(pk_handeye_graph *graph)
-{
-    double squares[2] = {STATED_REDUNDANCY / pk_square(graph->lateral_scale),
-                         STATED_REDUNDANCY / pk_square(graph->depth_scale)};
-    double redundancy[2] = {STATED_REDUNDANCY, STATED_REDUNDANCY};
-
-    for (size_t i = 0; i < graph->sighting_count; i++) {
-        const pk_graph_sighting *sighting = &graph->sightings[i];
-        for (int axis = 0; axis < 3; axis++) {
-            squares[axis / 2] += sighting->weight * pk_square(sighting->factor.error[axis]);
-            redundancy[axis / 2] += sighting->weight * (1 - leverage(graph, sighting, axis));
-        }
-    }
-
-    const double lateral = squares[0] / redundancy[0];
-    const double depth = squares[1] / redundancy[1];
-    rescale(graph, lateral, depth);
-    return fmax(fabs(lateral - 1), fabs(depth - 1));
-}
-
-/* A sighting's residual is smaller than its noise while it is in the fit, and larger while out. */
-static void gate(pk_handeye_graph *graph)
-{
-    for (size_t i = 0; i < graph->sighting_count; i++) {
-        pk_graph_sighting *sighting = &graph->sightings[i];
-        double misfit = 0;
-        for (int axis = 0; axis < 3; axis++) {
-            const double variance = 1 + (1 - sighting->weight) * leverage(graph, sighting, axis);
-            misfit += pk_square(sighting->factor.error[axis]) / variance;
-        }
-        sighting->weight = misfit < GATE ? 1 : 0;
-    }
-}
-
-/*
- * An error in the robot's pose is shared by a view's sightings, and does not average out over them.
- * The views then pull on the answer harder than the model allows (Liang and Zeger's sandwich).
- */
-static void allow_for_shared_errors(pk_handeye_graph *graph)
-{
-    double pulls = 0;
-    double views = 0;
-    for (size_t v = 0; v < graph->view_count; v++) {
-        const pk_graph_view *view = &graph->views[v];
-        double pull[6] = {0};
-        for (size_t i = view->first; i < view->first + view->count; i++) {
-            const pk_graph_sighting *sighting = &graph->sightings[i];
-            for (int axis = 0; axis < 3; axis++) {
-                double slope[6];
-                reduced_slope(graph, sighting, axis, slope);
-                for (int k = 0; k < 6; k++) {
-                    pull[k] += sighting->weight * sighting->factor.error[axis] * slope[k];
-                }
-            }
-        }
-        pulls += variance_along(graph, pull);
-        views += view->count > 0;
-    }
-
-    const double excess = pulls / 6 * views / fmax(views - ABSORBED_VIEWS, 1);
-    if (excess > SIGNIFICANT_EXCESS) {
-        for (int row = 0; row < 6; row++) {
-            for (int column = 0; column < 6; column++) {
-                graph->inverse.covariance.m[row][column] *= excess;
-            }
-        }
-    }
-}
-
-void pk_graph_refine(pk_handeye_graph *graph)
-{
-    linearize(graph);
+    pk_graph_linearize_all(graph);
     for (int step = 0; step < ROBUST_STEPS; step++) {
-        take_step(graph);
-        linearize(graph);
+        step_with_exact_hand(graph);
+        pk_graph_linearize_all(graph);
         rescale(graph, median_square(graph, 0, 2) / LATERAL_MEDIAN,
                 median_square(graph, 2, 1) / DEPTH_MEDIAN);
 
@@ -223,14 +109,147 @@ void pk_graph_refine(pk_handeye_graph *graph)
             graph->sightings[i].weight = 1 / (1 + pk_dot(3, error, error) / CAUCHY_WIDTH);
         }
     }
+}
 
+/* Puts the markers where the layout has them. False if those seen do not fix the board's pose. */
+static bool lay_out_board(pk_handeye_graph *graph)
+{
+    pk_vec3 positions[PK_GRAPH_MAX_MARKERS];
+    double weights[PK_GRAPH_MAX_MARKERS] = {0};
+    for (size_t id = 0; id < graph->config.max_markers; id++) {
+        positions[id] = graph->markers[id].position;
+    }
+    for (size_t i = 0; i < graph->sighting_count; i++) {
+        weights[graph->sightings[i].reading.id] += graph->sightings[i].weight;
+    }
+
+    pk_pose3 T_world_board;
+    if (!pk_rigid_fit(graph->config.max_markers, positions, graph->layout, weights,
+                      &T_world_board)) {
+        return false;
+    }
+    for (size_t id = 0; id < graph->config.max_markers; id++) {
+        graph->markers[id].position = pk_pose3_apply(T_world_board, graph->layout[id]);
+    }
+    return true;
+}
+
+/* Each of the hand's levels starts as if it alone had caused the lateral residuals. */
+static void start_hand_levels(pk_handeye_graph *graph)
+{
+    const double share = graph->lateral_scale / (double)graph->sighting_count;
+    graph->hand_sigmas[0] = MIN_HAND_SIGMA;
+    graph->hand_sigmas[1] = MIN_HAND_SIGMA;
+    for (size_t i = 0; i < graph->sighting_count; i++) {
+        const pk_graph_sighting *sighting = &graph->sightings[i];
+        const double bearing_sigma = sqrt(sighting->reading.noise.m[0][0]);
+        graph->hand_sigmas[0] += share * bearing_sigma * sighting->point.z;
+        graph->hand_sigmas[1] += share * bearing_sigma;
+    }
+}
+
+static void measure_sightings(const pk_handeye_graph *graph, component groups[2])
+{
+    groups[0] = (component){STATED_REDUNDANCY / pk_square(graph->lateral_scale), STATED_REDUNDANCY};
+    groups[1] = (component){STATED_REDUNDANCY / pk_square(graph->depth_scale), STATED_REDUNDANCY};
+    for (size_t i = 0; i < graph->sighting_count; i++) {
+        const pk_graph_sighting *sighting = &graph->sightings[i];
+        const double weight = sighting->weight;
+        for (int axis = 0; axis < 3; axis++) {
+            groups[axis / 2].squares += weight * pk_square(sighting->factor.error[axis]);
+            groups[axis / 2].redundancy += weight * fmax(1 - weight * sighting->leverage[axis], 0);
+        }
+    }
+}
+
+static void measure_hand(const pk_handeye_graph *graph, component groups[2])
+{
+    groups[0] = (component){LEAST_REDUNDANCY, LEAST_REDUNDANCY};
+    groups[1] = groups[0];
+    for (size_t v = 0; v < graph->view_count; v++) {
+        const pk_graph_view *view = &graph->views[v];
+        for (int k = 0; k < 6; k++) {
+            groups[k / 3].squares += pk_square(view->hand_error[k] / graph->hand_sigmas[k / 3]);
+            groups[k / 3].redundancy += view->redundancy[k];
+        }
+    }
+}
+
+/* A variance over its own sigma is about the root of half the sum of the squared redundancies. */
+static bool hand_seems_exact(const pk_handeye_graph *graph)
+{
+    double sum = 0;
+    size_t views = 0;
+    for (size_t v = 0; v < graph->view_count; v++) {
+        sum += pk_dot(6, graph->views[v].redundancy, graph->views[v].redundancy);
+        views += graph->views[v].count > 0;
+    }
+    return views >= TELLING_VIEWS && sqrt(sum / 2) < LEAST_HAND_EVIDENCE;
+}
+
+/* A sighting's residual is smaller than its noise while it is in the fit, and larger while out. */
+static bool gate_changes(pk_handeye_graph *graph)
+{
+    bool changed = false;
+    for (size_t i = 0; i < graph->sighting_count; i++) {
+        pk_graph_sighting *sighting = &graph->sightings[i];
+        double misfit = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            const double variance = 1 + (1 - sighting->weight) * sighting->leverage[axis];
+            misfit += pk_square(sighting->factor.error[axis]) / variance;
+        }
+
+        const double weight = misfit < GATE ? 1 : 0;
+        changed = changed || weight != sighting->weight;
+        sighting->weight = weight;
+    }
+    return changed;
+}
+
+/* Foerstner's variance components: each group's squares over its share of the redundancy. */
+static bool reweighting_settles(pk_handeye_graph *graph)
+{
+    component groups[4];
+    measure_sightings(graph, &groups[0]);
+    measure_hand(graph, &groups[2]);
+
+    bool settled = !gate_changes(graph);
+    double variances[4];
+    for (int k = 0; k < 4; k++) {
+        variances[k] = groups[k].squares / groups[k].redundancy;
+        settled = settled && fabs(groups[k].squares - groups[k].redundancy) < CONVERGED_SQUARES;
+    }
+
+    const bool exact = hand_seems_exact(graph);
+    for (int k = 0; k < 2; k++) {
+        const double sigma = exact ? 0 : graph->hand_sigmas[k] * sqrt(variances[2 + k]);
+        graph->hand_sigmas[k] = fmax(sigma, MIN_HAND_SIGMA);
+    }
+    rescale(graph, variances[0], variances[1]);
+    return settled;
+}
+
+void pk_graph_refine(pk_handeye_graph *graph)
+{
+    for (size_t v = 0; v < graph->view_count; v++) {
+        memset(graph->views[v].hand_error, 0, sizeof graph->views[v].hand_error);
+    }
+    fit_robustly(graph);
+
+    graph->rigid = graph->config.layout && lay_out_board(graph);
+    start_hand_levels(graph);
+    pk_graph_linearize_all(graph);
     for (int step = 0; step < MAX_PLAIN_STEPS; step++) {
-        gate(graph);
-        const double moved = take_step(graph);
-        linearize(graph);
-        if (estimate_levels(graph) < CONVERGED_SCALE && moved < CONVERGED_STEP) {
+        const double moved = pk_graph_joint_step(graph);
+        pk_graph_linearize_all(graph);
+        if (reweighting_settles(graph) && moved < CONVERGED_STEP) {
             break;
         }
     }
-    allow_for_shared_errors(graph);
+
+    for (size_t i = 0; i < graph->sighting_count; i++) {
+        if (graph->sightings[i].weight > 0) {
+            graph->markers[graph->sightings[i].reading.id].solved = true;
+        }
+    }
 }

@@ -53,7 +53,7 @@ static exit_status run(const arguments *given, failure *why)
     }
     scenario *plan = scenario_from_arguments(given, why);
     if (plan == NULL) {
-        return STATUS_BAD_INPUT;
+        return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
     }
 
     const char *out = argument_text(given, "--out");

@@ -49,7 +49,7 @@ static exit_status run_view(const arguments *given, failure *why)
 {
     scenario *plan = scenario_from_arguments(given, why);
     if (plan == NULL) {
-        return STATUS_BAD_INPUT;
+        return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
     }
 
     // A simulated run may have been given more trials than its scenario names.

@@ -18,6 +18,10 @@ static const double SURE_SIGMAS = 4;
 static const double LEAST_SCALE_ERROR = 0.005;
 static const double VERY_SURE_SIGMAS = 25;
 
+/* One that may be the arm's or the lens's is not mended, but is warned of from here on. */
+static const double NOTABLE_SCALE_ERROR = 0.01;
+static const double NOTABLE_SIGMAS = 3;
+
 /* A board of another size is within this factor; beyond it the unit is wrong. */
 static const double LARGEST_BOARD_FACTOR = 5;
 
@@ -71,6 +75,12 @@ static bool is_wrong_size(pk_handeye_scale board)
            (error > LEAST_SCALE_ERROR && error > VERY_SURE_SIGMAS * board.sigma);
 }
 
+static bool is_doubtful_size(pk_handeye_scale board)
+{
+    const double error = fabs(board.scale - 1);
+    return error > NOTABLE_SCALE_ERROR && error > NOTABLE_SIGMAS * board.sigma;
+}
+
 exit_status settle_scale(const loading *job, failure *why)
 {
     handeye_data *data = job->data;
@@ -78,7 +88,7 @@ exit_status settle_scale(const loading *job, failure *why)
         data->board = (pk_handeye_scale){.scale = NAN, .sigma = NAN, .shift_m = NAN};
     }
     const pk_handeye_scale board = data->board;
-    if (!is_wrong_size(board)) {
+    if (!is_wrong_size(board) && !is_doubtful_size(board)) {
         return STATUS_DONE;
     }
 
@@ -91,7 +101,7 @@ exit_status settle_scale(const loading *job, failure *why)
         return STATUS_BAD_INPUT;
     }
 
-    data->scale_applied = !job->files->as_given;
+    data->scale_applied = !job->files->as_given && is_wrong_size(board);
     handeye_warn(data,
                  "%s: the board size looks wrong: the target's distances fit the robot's motion at "
                  "a scale of %.4f +- %.4f.\n  Fitting the scale moves the answer by %.1f mm, and "

@@ -20,6 +20,9 @@ void handeye_warn(handeye_data *data, const char *format, ...)
     va_start(values, format);
     vsnprintf(text.message, sizeof text.message, format, values);
     va_end(values);
+    if (data->from_scenario) {
+        name_scenario_keys(&text);
+    }
 
     warn_user("%s", text.message);
     LIST_APPEND(&data->warnings, copy_text(text.message));
@@ -144,7 +147,7 @@ static void collect_pairs(const loading *job)
 
 exit_status handeye_load(const handeye_files *files, handeye_data *data, failure *why)
 {
-    *data = (handeye_data){0};
+    *data = (handeye_data){.from_scenario = files->from_scenario};
     loading job = {.files = files, .data = data};
     exit_status status = read_sources(&job, why) ? match(&job, why) : STATUS_BAD_INPUT;
     if (status == STATUS_DONE && !files->as_given) {
@@ -153,6 +156,9 @@ exit_status handeye_load(const handeye_files *files, handeye_data *data, failure
     if (status == STATUS_DONE) {
         collect_pairs(&job);
         status = settle_scale(&job, why);
+    }
+    if (status != STATUS_DONE && files->from_scenario) {
+        name_scenario_keys(why);
     }
 
     free(job.robot.file.rows.items);

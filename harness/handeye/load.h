@@ -16,6 +16,7 @@ typedef struct {
     pose_file_hints robot_hints, target_hints;
     bool invert_robot, invert_target;
     bool as_given; /**< Tries no other reading of the files. */
+    bool from_scenario; /**< Messages then name its keys in place of the command's flags. */
 } handeye_files;
 
 /** The rows, counted from 0, that a pair came from. */
@@ -34,6 +35,7 @@ typedef struct {
     pk_handeye_scale board; /**< Its scale is NaN if the data do not show it. */
     bool scale_applied;     /**< It was so far from 1 that `pairs` have been scaled by it. */
 
+    bool from_scenario;
     LIST(char *) warnings; /**< Already printed on standard error. */
 } handeye_data;
 

@@ -47,6 +47,9 @@ reading best_reading(const loading *job);
 bool adopt_reading(loading *job, const reading *best, failure *why);
 bool check_not_both_inverted(const loading *job, const rough_fit *fit, failure *why);
 
+/* keys.c: rewrites the command's flags in a message as a scenario's keys. */
+void name_scenario_keys(failure *text);
+
 /* rows.c */
 void match_by_row(loading *job);
 

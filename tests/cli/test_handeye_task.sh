@@ -90,6 +90,14 @@ expect_json '.translation_m | (.[0] | near(0; 0.001)) and (.[2] | near(0.1; 0.00
 expect_json '[.estimators[] | .held_out_translation_m.mean < 0.001
     and (has("translation_error_m") | not)] | all' a/summary.json
 
+behaviour "a recording's refusal names the scenario's keys, and has the command's exit status"
+expect_status 2 run lab.json --out a --set recording.setup=eye-to-hand
+expect_stderr 'set "recording.setup" to "eye-in-hand"'
+expect_stderr recording.invert_robot
+awk 'NR <= 2 { last = $0 } { print last }' robot.csv >still.csv
+expect_status 3 run lab.json --out a --set recording.robot=still.csv
+expect_stderr "never moves"
+
 behaviour "an unknown form or unit, and a filter on pose pairs, are refused"
 expect_status 2 run lab.json --out a --set recording.robot_form=kuak
 expect_stderr kuka

@@ -1,6 +1,7 @@
 /**
  * Hand-eye calibration from all views of markers at once: robust maximum likelihood over the
- * camera's mounting, the markers' positions and the noise levels. It needs no guess.
+ * camera's mounting, the markers' positions, an error in each of the robot's poses, and the noise
+ * levels. It needs no guess.
  */
 #pragma once
 
@@ -17,13 +18,18 @@ typedef struct pk_handeye_graph pk_handeye_graph;
 typedef struct {
     pk_handeye_setup setup;
     size_t max_views;   /**< At most 100,000. */
-    size_t max_markers; /**< Ids lie below this, which is at most 1024. */
+    size_t max_markers; /**< Ids lie below this, which is at most 256. */
+
+    /** Null, or each id's exact position in any one frame of a rigid board. It is copied. */
+    const pk_vec3 *layout;
 } pk_handeye_graph_config;
 
 typedef struct {
     pk_pose3_estimate T_mount_camera;
     double lateral_scale; /**< Noise across the line of sight, over what the sightings claim. */
     double depth_scale;   /**< The same along it. */
+    double hand_sigma_m;  /**< Error of the hand's reported position, along each axis. */
+    double hand_sigma_rad; /**< Error of its reported rotation, about each axis. */
     size_t used;          /**< Sightings. */
     size_t outliers;      /**< Sightings that were left out. */
 

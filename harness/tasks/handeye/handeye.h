@@ -29,9 +29,10 @@ typedef struct {
     size_t stop_count;
     size_t marker_count; /**< 0 for a recording. */
 
-    /** Only the closed forms use these two, since they need the board's pose in each view. */
+    /** The closed forms always use these, since they need the board's pose in each view. */
     pk_vec3 markers_in_board[HANDEYE_MARKERS];
     pk_camera camera;
+    bool board_is_printed; /**< Then the factor graph may use the layout too. */
 
     pk_pose3_estimate guess; /**< T_hand_camera as designed, and how far off that may be. */
 } handeye_briefing;

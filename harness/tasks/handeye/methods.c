@@ -13,6 +13,7 @@
 static const double DETERMINED_SIGMA_SHARE = 0.5;
 
 typedef struct {
+    double hand_sigma_m, hand_sigma_rad;
     bool detect_bumps;
 } filter_settings;
 
@@ -68,7 +69,11 @@ static bool create_filter(const method *chosen, const void *settings, const void
     config.T_mount_camera = briefing->guess.pose;
     config.translation_sigma_m = sqrt(briefing->guess.covariance.m[0][0]);
     config.rotation_sigma_rad = sqrt(briefing->guess.covariance.m[3][3]);
-    config.detect_bumps = ((const filter_settings *)settings)->detect_bumps;
+
+    const filter_settings *told = settings;
+    config.hand_sigma_m = told->hand_sigma_m;
+    config.hand_sigma_rad = told->hand_sigma_rad;
+    config.detect_bumps = told->detect_bumps;
 
     pk_handeye_filter *filter = NULL;
     if (!succeeded(pk_handeye_filter_create(&config, &filter), "create the filter", why)) {
@@ -137,6 +142,7 @@ static bool create_batch(const method *chosen, const void *settings __attribute_
         config.setup = briefing->setup;
         config.max_views = briefing->stop_count;
         config.max_markers = briefing->marker_count;
+        config.layout = briefing->board_is_printed ? briefing->markers_in_board : NULL;
         if (!succeeded(pk_handeye_graph_create(&config, &graph), "create the graph", why)) {
             return false;
         }
@@ -238,6 +244,10 @@ static bool finish_batch(void *state, failure *why)
 }
 
 static const option FILTER_OPTIONS[] = {
+    {"hand_sigma_m", NUMBER(filter_settings, hand_sigma_m, 0, 0.1), DEFAULT(0),
+     .help = "The arm's repeatability: the error of its reported position, on each axis."},
+    {"hand_sigma_deg", NUMBER(filter_settings, hand_sigma_rad, 0, 10), DEFAULT(0),
+     .help = "The same for its rotation."},
     {"detect_bumps", FLAG(filter_settings, detect_bumps), DEFAULT(true),
      .help = "Start again from the last answer when the views stop fitting it."},
     {0},

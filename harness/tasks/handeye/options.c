@@ -49,7 +49,7 @@ const option HANDEYE_WORLD_OPTIONS[] = {
     {"max_roll_deg", NUMBER(handeye_world, spread.max_roll_rad, 0, 180), DEFAULT(90),
      .help = "The most that the camera turns about its line of sight, either way."},
     {"hand_sigma_m", NUMBER(handeye_world, hand_sigma_m, 0, 0.1), DEFAULT(0),
-     .help = "The error of the hand's reported position, on each axis. No method is told of it."},
+     .help = "The error of the hand's reported position, on each axis. Filters have a key for it."},
     {"hand_sigma_deg", NUMBER(handeye_world, hand_sigma_rad, 0, 10), DEFAULT(0),
      .help = "The same for its rotation."},
     {"mounting", GROUP(handeye_world, mounting, MOUNTING), DEFAULT({}),

@@ -57,18 +57,21 @@ static bool check_hints(const document *file, const handeye_files *files, failur
 
 static bool prepare_recording(const scenario *plan, void **prepared, failure *why)
 {
-    const handeye_files *files = plan->source_settings;
-    if (!check_hints(&plan->document, files, why)) {
+    handeye_files files = *(const handeye_files *)plan->source_settings;
+    files.from_scenario = true;
+    if (!check_hints(&plan->document, &files, why)) {
         return false;
     }
 
     loaded_pairs *loaded = allocate(1, sizeof *loaded);
-    if (handeye_load(files, &loaded->data, why) != STATUS_DONE) {
+    const exit_status status = handeye_load(&files, &loaded->data, why);
+    if (status != STATUS_DONE) {
+        why->undetermined = status == STATUS_UNDETERMINED;
         release_recording(loaded);
         return false;
     }
 
-    loaded->briefing = (handeye_briefing){.setup = files->setup, .stop_count = loaded->data.count};
+    loaded->briefing = (handeye_briefing){.setup = files.setup, .stop_count = loaded->data.count};
     *prepared = loaded;
     return true;
 }

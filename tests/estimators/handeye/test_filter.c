@@ -65,6 +65,33 @@ TEST(each_filter_is_as_sure_as_it_is_right)
     check_method(PK_HANDEYE_UKF, 30, 0.35);
 }
 
+TEST(a_filter_told_the_arms_repeatability_stays_honest_and_reports_no_bump)
+{
+    const uint64_t trials = 40;
+    double nees = 0;
+    for (uint64_t trial = 0; trial < trials; trial++) {
+        marker_rig rig = make_rig(trial, trial % 2 ? PK_EYE_TO_HAND : PK_EYE_IN_HAND);
+        pk_handeye_filter_config config = pk_handeye_filter_defaults();
+        config.setup = rig.setup;
+        config.T_mount_camera = disturbed(&rig.random, rig.T_mount_camera, 0.02, 0.05);
+        config.hand_sigma_m = 0.002;
+        config.hand_sigma_rad = 0.004;
+        pk_handeye_filter *filter = NULL;
+        assert_int_equal(pk_handeye_filter_create(&config, &filter), PK_OK);
+
+        pk_handeye_filter_result result;
+        for (int i = 0; i < VIEWS; i++) {
+            pk_handeye_view view = next_view(&rig);
+            view.T_base_hand = disturbed(&rig.random, view.T_base_hand, 0.002, 0.004);
+            assert_int_equal(pk_handeye_filter_update(filter, &view, &result), PK_OK);
+            assert_false(result.bumped);
+        }
+        nees += pk_pose3_nees(&result.T_mount_camera, rig.T_mount_camera);
+        pk_handeye_filter_destroy(filter);
+    }
+    assert_near(nees / (6 * (double)trials), 1, 0.3);
+}
+
 TEST(the_sum_of_gaussians_finds_any_mounting)
 {
     check_method(PK_HANDEYE_SUM_OF_GAUSSIANS, 8, 0.6);
@@ -202,6 +229,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_filter_is_as_sure_as_it_is_right),
+        cmocka_unit_test(a_filter_told_the_arms_repeatability_stays_honest_and_reports_no_bump),
         cmocka_unit_test(the_sum_of_gaussians_finds_any_mounting),
         cmocka_unit_test(a_bump_is_noticed_within_two_views_and_overcome),
         cmocka_unit_test(a_wrong_sighting_or_one_wrong_view_is_no_bump),

@@ -27,9 +27,9 @@ static void record(marker_rig *rig, recording *data)
     }
 }
 
-static pk_handeye_graph *make_graph(pk_handeye_setup setup, const recording *data)
+static pk_handeye_graph *make_graph(pk_handeye_setup setup, const recording *data, const pk_vec3 *layout)
 {
-    const pk_handeye_graph_config config = {setup, VIEWS, MARKERS};
+    const pk_handeye_graph_config config = {setup, VIEWS, MARKERS, layout};
     pk_handeye_graph *graph = NULL;
     assert_int_equal(pk_handeye_graph_create(&config, &graph), PK_OK);
     for (size_t i = 0; i < VIEWS; i++) {
@@ -41,7 +41,7 @@ static pk_handeye_graph *make_graph(pk_handeye_setup setup, const recording *dat
 static pk_handeye_graph_result solve(pk_handeye_setup setup, const recording *data,
                                      pk_status expected)
 {
-    pk_handeye_graph *graph = make_graph(setup, data);
+    pk_handeye_graph *graph = make_graph(setup, data, NULL);
     pk_handeye_graph_result result;
     assert_int_equal(pk_handeye_graph_solve(graph, &result), expected);
     pk_handeye_graph_destroy(graph);
@@ -67,23 +67,52 @@ TEST(misstated_noise_is_measured_and_the_covariance_stays_honest)
     assert_near(nees / (6 * (double)trials), 1, 0.25);
 }
 
-TEST(errors_in_the_robots_poses_widen_the_covariance)
+/* Returns the mean translation error. */
+static double check_with_hand_errors(const pk_vec3 *layout)
 {
     const uint64_t trials = 40;
     double nees = 0;
+    double error_m = 0;
+    double sigma_m = 0;
+    double sigma_rad = 0;
     for (uint64_t trial = 0; trial < trials; trial++) {
-        marker_rig rig = make_rig(trial, PK_EYE_IN_HAND);
+        marker_rig rig = make_rig(trial, trial % 2 ? PK_EYE_TO_HAND : PK_EYE_IN_HAND);
+        rig.lateral_noise = 0.1;
         recording data;
         record(&rig, &data);
         for (size_t i = 0; i < VIEWS; i++) {
             data.views[i].T_base_hand =
-                disturbed(&rig.random, data.views[i].T_base_hand, 0.001, pk_radians(0.1));
+                disturbed(&rig.random, data.views[i].T_base_hand, 0.001, 0.002);
         }
 
-        const pk_handeye_graph_result result = solve(rig.setup, &data, PK_OK);
+        pk_handeye_graph *graph = make_graph(rig.setup, &data, layout);
+        pk_handeye_graph_result result;
+        assert_int_equal(pk_handeye_graph_solve(graph, &result), PK_OK);
+        pk_handeye_graph_destroy(graph);
         nees += pk_pose3_nees(&result.T_mount_camera, rig.T_mount_camera);
+        error_m += translation_error(&rig, &result.T_mount_camera);
+        sigma_m += result.hand_sigma_m;
+        sigma_rad += result.hand_sigma_rad;
     }
-    assert_near(nees / (6 * (double)trials), 1, 0.5);
+
+    assert_near(nees / (6 * (double)trials), 1, 0.3);
+    assert_near(sigma_m / (double)trials, 0.001, 0.0001);
+    assert_near(sigma_rad / (double)trials, 0.002, 0.0002);
+    return error_m / (double)trials;
+}
+
+TEST(errors_in_the_robots_poses_are_measured_and_a_known_layout_helps)
+{
+    pk_vec3 layout[MARKERS];
+    for (size_t id = 0; id < MARKERS; id++) {
+        const pk_pose3 T_board_world = {{1, 2, 3}, {0.6, 0, 0, 0.8}};
+        layout[id] = pk_pose3_apply(T_board_world, true_marker(id));
+    }
+    assert_between(check_with_hand_errors(layout), 0, check_with_hand_errors(NULL));
+
+    layout[3].y = NAN;
+    const pk_handeye_graph_config config = {PK_EYE_IN_HAND, VIEWS, MARKERS, layout};
+    assert_int_equal(pk_handeye_graph_create(&config, &(pk_handeye_graph *){0}), PK_INVALID_ARGUMENT);
 }
 
 TEST(wrong_sightings_and_wrong_robot_poses_are_left_out)
@@ -164,7 +193,7 @@ TEST(exact_views_give_the_exact_mounting_and_markers)
     record(&rig, &data);
     data.views[0].count = 2;
     data.views[1].count = 6;
-    pk_handeye_graph *graph = make_graph(rig.setup, &data);
+    pk_handeye_graph *graph = make_graph(rig.setup, &data, NULL);
     assert_int_equal(pk_handeye_graph_add(graph, &data.views[0]), PK_FULL);
 
     pk_handeye_graph_result result;
@@ -242,7 +271,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(misstated_noise_is_measured_and_the_covariance_stays_honest),
-        cmocka_unit_test(errors_in_the_robots_poses_widen_the_covariance),
+        cmocka_unit_test(errors_in_the_robots_poses_are_measured_and_a_known_layout_helps),
         cmocka_unit_test(wrong_sightings_and_wrong_robot_poses_are_left_out),
         cmocka_unit_test(without_rotation_the_whole_offset_is_free),
         cmocka_unit_test(with_one_axis_of_rotation_the_offset_along_it_is_free),
