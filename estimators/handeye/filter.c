@@ -71,7 +71,8 @@ static bool is_valid(const pk_handeye_filter_config *config)
            (unsigned)config->setup <= PK_EYE_TO_HAND && config->max_markers >= 1 &&
            config->max_markers <= PK_FILTER_MAX_MARKERS &&
            pk_handeye_pose_is_sane(config->T_mount_camera) &&
-           is_sigma(config->translation_sigma_m) && is_sigma(config->rotation_sigma_rad) && is_hand_sigma(config->hand_sigma_m) && is_hand_sigma(config->hand_sigma_rad);
+           is_sigma(config->translation_sigma_m) && is_sigma(config->rotation_sigma_rad) &&
+           is_hand_sigma(config->hand_sigma_m) && is_hand_sigma(config->hand_sigma_rad);
 }
 
 static void start(pk_handeye_filter *filter, pk_pose3 T_mount_camera)
@@ -197,7 +198,7 @@ pk_status pk_handeye_filter_update(pk_handeye_filter *filter, const pk_handeye_v
     pk_filter_frame frame = {.T_world_mount =
                                  pk_handeye_world_mount(filter->config.setup, view->T_base_hand),
                              .hand_noise = hand_noise(&filter->config, view->T_base_hand),
-.count = view->count};
+                             .count = view->count};
     for (size_t i = 0; i < view->count; i++) {
         frame.readings[i] = pk_reading_from_sighting(&view->sightings[i]);
     }

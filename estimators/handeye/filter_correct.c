@@ -97,6 +97,39 @@ static pk_filter_mean relinearize(pk_filter_corrector *corrector, const pk_filte
     return reached;
 }
 
+/* The step of `solve` at a fraction of its cost: no gain is formed, and zero slopes are skipped. */
+static bool solve_for_step(pk_filter_corrector *corrector, const pk_filter_hypothesis *prior,
+                           size_t rows)
+{
+    const pk_filter_model *model = &corrector->model;
+    const size_t n = model->states;
+    double *across = model->curvature;
+    double *spread = across + rows * n;
+    double *weights = spread + rows * rows;
+
+    memset(across, 0, rows * n * sizeof(double));
+    for (size_t row = 0; row < rows; row++) {
+        for (size_t k = 0; k < n; k++) {
+            const double slope = model->jacobian[row * n + k];
+            for (size_t column = 0; slope != 0 && column < n; column++) {
+                across[row * n + column] += slope * prior->covariance[k * n + column];
+            }
+        }
+        for (size_t column = 0; column <= row; column++) {
+            spread[row * rows + column] = model->noise[row * rows + column] +
+                                          pk_dot(n, &across[row * n], &model->jacobian[column * n]);
+        }
+    }
+    if (!pk_cholesky(rows, spread)) {
+        return false;
+    }
+
+    memcpy(weights, model->innovation, rows * sizeof(double));
+    pk_cholesky_solve(rows, spread, weights);
+    pk_dense_multiply(1, rows, n, weights, across, corrector->step);
+    return pk_all_finite(n, corrector->step);
+}
+
 /* Gauss-Newton to the posterior's peak, and its covariance there. */
 static bool iterate(pk_filter_corrector *corrector, const pk_filter_hypothesis *prior,
                     const pk_filter_view *view)
@@ -107,7 +140,7 @@ static bool iterate(pk_filter_corrector *corrector, const pk_filter_hypothesis *
         memcpy(change, corrector->step, sizeof change);
 
         relinearize(corrector, prior, view);
-        if (!solve(corrector, prior, view, &(pk_kalman_fit){0})) {
+        if (!solve_for_step(corrector, prior, 3 * view->count)) {
             return false;
         }
 
@@ -115,6 +148,9 @@ static bool iterate(pk_filter_corrector *corrector, const pk_filter_hypothesis *
             change[k] -= corrector->step[k];
         }
         if (sqrt(pk_dot(6, change, change)) < CONVERGED_STEP) {
+            if (!solve(corrector, prior, view, &(pk_kalman_fit){0})) {
+                return false;
+            }
             const pk_kalman_correction correction = correction_of(corrector, view);
             memcpy(corrector->posterior, prior->covariance, n * n * sizeof(double));
             pk_kalman_update(&correction, corrector->posterior);

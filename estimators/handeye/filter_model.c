@@ -110,7 +110,8 @@ void pk_filter_linearize(pk_filter_model *model, const pk_filter_view *view,
             memcpy(&model->noise[row * rows + 3 * i], reading->noise.m[axis], 3 * sizeof(double));
         }
     }
-    pk_filter_add_hand_noise(&view->hand_noise, mean->T_mount_camera, view->count, view->readings, places, rows, model->noise);
+    pk_filter_add_hand_noise(&view->hand_noise, mean->T_mount_camera, view->count, view->readings,
+                             places, rows, model->noise);
 }
 
 bool pk_filter_set_spread(pk_filter_model *model, const double *covariance)

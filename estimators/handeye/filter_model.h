@@ -25,7 +25,7 @@ typedef struct {
     size_t count;
     pk_reading readings[PK_FILTER_MAX_MARKERS];
     pk_pose3 T_now_first[PK_FILTER_MAX_MARKERS]; /**< Of the mount. */
-    pk_mat6 hand_noise; /**< Of a twist in the mount's frame. */
+    pk_mat6 hand_noise;                          /**< Of a twist in the mount's frame. */
 } pk_filter_view;
 
 /** A view as a linear measurement, with the room to make it. */
@@ -35,7 +35,7 @@ typedef struct {
     double *jacobian;   /**< rows x states */
     double *noise;      /**< rows x rows */
     double *spread;     /**< states x states: the rows' outer products sum to a covariance. */
-    double *curvature;  /**< rows x 6 x states */
+    double *curvature;  /**< rows x 6 x states; scratch outside pk_filter_add_curvature. */
     double *offset;     /**< states */
 } pk_filter_model;
 

@@ -17,7 +17,8 @@ pk_handeye_graph_config pk_handeye_graph_defaults(void)
 static bool layout_is_sane(const pk_handeye_graph_config *config)
 {
     for (size_t id = 0; config->layout && id < config->max_markers; id++) {
-        if (!pk_handeye_pose_is_sane((pk_pose3){config->layout[id], pk_pose3_identity().rotation})) {
+        if (!pk_handeye_pose_is_sane(
+                (pk_pose3){config->layout[id], pk_pose3_identity().rotation})) {
             return false;
         }
     }

@@ -75,7 +75,7 @@ struct pk_handeye_graph {
     double lateral_scale;
     double depth_scale;
     double hand_sigmas[2]; /**< In metres, and in radians. */
-    bool rigid; /**< The markers move as one board. */
+    bool rigid;            /**< The markers move as one board. */
 
     double memory[];
 };

@@ -36,7 +36,8 @@ static const double MIN_HAND_SIGMA = 1e-8;
 /** The hand's levels keep their value where the views reveal less of them than this. */
 static const double LEAST_REDUNDANCY = 1e-6;
 
-/* A hand's error that stands out by fewer sigmas is taken as none, if enough views could show it. */
+/* A hand's error that stands out by fewer sigmas is taken as none, if enough views could show it.
+ */
 static const double LEAST_HAND_EVIDENCE = 1;
 static const size_t TELLING_VIEWS = 8;
 

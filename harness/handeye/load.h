@@ -15,7 +15,7 @@ typedef struct {
     pk_handeye_setup setup;
     pose_file_hints robot_hints, target_hints;
     bool invert_robot, invert_target;
-    bool as_given; /**< Tries no other reading of the files. */
+    bool as_given;      /**< Tries no other reading of the files. */
     bool from_scenario; /**< Messages then name its keys in place of the command's flags. */
 } handeye_files;
 

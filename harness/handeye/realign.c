@@ -186,7 +186,7 @@ realignment realign_rows(const loading *job)
 
 static void warn_of_unpaired(const loading *job, const pose_file *file, bool is_robot)
 {
-    failure rows = {""};
+    failure rows = {0};
     size_t next = 0;
     for (size_t place = 0; place < file->rows.count; place++) {
         const row_pair *match = &job->matches.items[next];

@@ -58,6 +58,12 @@ try_wrong_directions
 try_wrong_rows
 try_wrong_board 0.004
 
+behaviour "a board 2% too large is warned of even in noisy data, and the answer is left as it is"
+poses -v form=scaled -v scale=1.02 target.csv |
+    awk -F, -v OFS=, '{ $1 += 0.002 * sin(7 * NR); $3 += 0.002 * cos(5 * NR); print }' >t.csv
+TOLERANCE=0.03 mends "board size" robot.csv t.csv
+expect_json '.board_scale | (.factor | near(0.98; 0.005)) and (.applied | not)'
+
 behaviour "motion that leaves the answer free is refused"
 for pair in "still:never moves" "straight:no rotation" "one-axis:one axis"; do
     poses -v make="${pair%:*}"

@@ -30,9 +30,9 @@ typedef struct {
     pk_pose3 T_mount_camera;    /**< A rough guess. */
     double translation_sigma_m; /**< Of the guess along each axis, and of a bump. */
     double rotation_sigma_rad;  /**< Of the guess about each axis, and of a bump. */
-    double hand_sigma_m; /**< Error of the hand's reported position on each axis; may be 0. */
+    double hand_sigma_m;   /**< Error of the hand's reported position on each axis; may be 0. */
     double hand_sigma_rad; /**< The same for its rotation. */
-    bool detect_bumps;          /**< If not, views that do not fit are only ever left out. */
+    bool detect_bumps;     /**< If not, views that do not fit are only ever left out. */
 } pk_handeye_filter_config;
 
 typedef struct {

@@ -26,12 +26,12 @@ typedef struct {
 
 typedef struct {
     pk_pose3_estimate T_mount_camera;
-    double lateral_scale; /**< Noise across the line of sight, over what the sightings claim. */
-    double depth_scale;   /**< The same along it. */
-    double hand_sigma_m;  /**< Error of the hand's reported position, along each axis. */
+    double lateral_scale;  /**< Noise across the line of sight, over what the sightings claim. */
+    double depth_scale;    /**< The same along it. */
+    double hand_sigma_m;   /**< Error of the hand's reported position, along each axis. */
     double hand_sigma_rad; /**< Error of its reported rotation, about each axis. */
-    size_t used;          /**< Sightings. */
-    size_t outliers;      /**< Sightings that were left out. */
+    size_t used;           /**< Sightings. */
+    size_t outliers;       /**< Sightings that were left out. */
 
     /** Unit motions of the camera, in the mount's frame, that the views cannot tell from none. */
     size_t free_count;

@@ -125,7 +125,7 @@ static handeye_briefing brief(const handeye_world *settings, const rig_design *d
                                  .stop_count = settings->poses,
                                  .marker_count = HANDEYE_MARKERS,
                                  .camera = design->camera.lens,
-.board_is_printed = settings->board == BOARD_OF_QR_CODES,
+                                 .board_is_printed = settings->board == BOARD_OF_QR_CODES,
                                  .guess.pose = DESIGNED_T_HAND_CAMERA};
     memcpy(briefing.markers_in_board, design->markers_in_board, sizeof design->markers_in_board);
 

@@ -27,7 +27,8 @@ static void record(marker_rig *rig, recording *data)
     }
 }
 
-static pk_handeye_graph *make_graph(pk_handeye_setup setup, const recording *data, const pk_vec3 *layout)
+static pk_handeye_graph *make_graph(pk_handeye_setup setup, const recording *data,
+                                    const pk_vec3 *layout)
 {
     const pk_handeye_graph_config config = {setup, VIEWS, MARKERS, layout};
     pk_handeye_graph *graph = NULL;
@@ -112,7 +113,8 @@ TEST(errors_in_the_robots_poses_are_measured_and_a_known_layout_helps)
 
     layout[3].y = NAN;
     const pk_handeye_graph_config config = {PK_EYE_IN_HAND, VIEWS, MARKERS, layout};
-    assert_int_equal(pk_handeye_graph_create(&config, &(pk_handeye_graph *){0}), PK_INVALID_ARGUMENT);
+    assert_int_equal(pk_handeye_graph_create(&config, &(pk_handeye_graph *){0}),
+                     PK_INVALID_ARGUMENT);
 }
 
 TEST(wrong_sightings_and_wrong_robot_poses_are_left_out)
