@@ -1,7 +1,10 @@
 #include "formats/number.h"
 
+#include "support/memory.h"
+
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     LONGEST_NUMBER = 100,
@@ -11,6 +14,10 @@ enum {
 static const char DIGITS[] = "0123456789";
 static const char TYPOGRAPHIC_MINUS[] = "\xe2\x88\x92";
 static const nanoseconds LARGEST_STAMP = INT64_MAX / 2;
+
+/* As C, Python, MATLAB, R and Microsoft's C library print them. */
+static const char *const MISSING[] = {"nan",  "inf",      "infinity", "na",     "none",
+                                      "null", "nan(ind)", "1.#inf",   "1.#ind", "1.#qnan"};
 
 typedef struct {
     char text[LONGEST_NUMBER + 1];
@@ -56,6 +63,18 @@ static bool make_plain(const char *text, size_t length, plain_number *plain)
         cursor += digits;
     }
     return digits > 0 && *cursor == '\0';
+}
+
+bool number_is_missing(const char *text, size_t length)
+{
+    const size_t sign = is_sign(*text);
+    for (size_t i = 0; i < COUNT_OF(MISSING); i++) {
+        if (length == sign + strlen(MISSING[i]) &&
+            strncasecmp(text + sign, MISSING[i], length - sign) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool number_is_valid(const char *text, size_t length)

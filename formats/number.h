@@ -9,6 +9,9 @@
 /** Whether these `length` bytes are one number. "nan", "inf" and hexadecimal are not. */
 bool number_is_valid(const char *text, size_t length);
 
+/** Whether they are a usual spelling of NaN or infinity. */
+bool number_is_missing(const char *text, size_t length);
+
 /** The result is infinite if it is too large for a double. */
 bool number_parse(const char *text, size_t length, double *value);
 

@@ -5,26 +5,15 @@
 #include "math/scalar.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
-
-/* As C, Python, MATLAB, R and Microsoft's C library print them. */
-static const char *const NO_RETURN[] = {"nan",  "inf",      "infinity", "na",     "none",
-                                        "null", "nan(ind)", "1.#inf",   "1.#ind", "1.#qnan"};
 
 bool scan_log_parse_range(const char *text, size_t length, double *range_m, failure *why)
 {
     if (number_parse(text, length, range_m)) {
         return true;
     }
-
-    const size_t sign = *text == '-' || *text == '+';
-    for (size_t i = 0; i < COUNT_OF(NO_RETURN); i++) {
-        if (length == sign + strlen(NO_RETURN[i]) &&
-            strncasecmp(text + sign, NO_RETURN[i], length - sign) == 0) {
-            *range_m = NAN;
-            return true;
-        }
+    if (number_is_missing(text, length)) {
+        *range_m = NAN;
+        return true;
     }
     return FAIL(why, "the range \"%.*s\" is not a number; write nan or 0 for no return",
                 (int)(length < 60 ? length : 60), text);

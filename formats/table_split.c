@@ -131,6 +131,9 @@ static size_t score_cell(const char *cell, bool may_hold_several)
 {
     size_t score = 0;
     for (size_t length = 0; (length = split_next_word(&cell)) > 0; cell += length) {
+        if (number_is_missing(cell, length)) {
+            continue;
+        }
         if (!number_is_valid(cell, length) || (score > 0 && !may_hold_several)) {
             return 0;
         }
@@ -151,6 +154,9 @@ static size_t score_separator(const char *text, char separator)
         char line[SAMPLE_LINE_BYTES] = "";
         const size_t length = strcspn(text, "\n");
         memcpy(line, text, length < sizeof line ? length : sizeof line - 1);
+        if (length >= sizeof line && strrchr(line, ' ') != NULL) {
+            *strrchr(line, ' ') = '\0'; /* Half a word would spoil its whole cell. */
+        }
         text += length + (text[length] == '\n');
         if (line[strspn(line, " \t,;")] == '\0' || split_comment(line) != NULL) {
             continue;
