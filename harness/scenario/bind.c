@@ -86,6 +86,24 @@ static bool bind_path(const binding *bound, failure *why)
     return true;
 }
 
+static bool bind_paths(const binding *bound, failure *why)
+{
+    const size_t count = (size_t)cJSON_GetArraySize(bound->value);
+    const char **paths = document_keep(bound->file, allocate(count, sizeof *paths));
+    *(path_list *)bound->member = (path_list){count, paths};
+
+    for (cJSON *item = bound->value->child; item != NULL; item = item->next, paths++) {
+        if (!cJSON_IsString(item)) {
+            return refuse(bound, item, why);
+        }
+        const binding one = {bound->file, bound->entry, bound->key, item, paths};
+        if (!bind_path(&one, why)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool bind_rows(const binding *bound, failure *why)
 {
     const size_t columns = count_words(bound->entry->words);
@@ -122,6 +140,8 @@ static bool has_right_type(const option *entry, const cJSON *value)
     case OPTION_TEXT:
     case OPTION_PATH:
         return cJSON_IsString(value);
+    case OPTION_PATHS:
+        return cJSON_IsArray(value) && value->child != NULL;
     case OPTION_ROWS:
         return cJSON_IsArray(value);
     case OPTION_GROUP:
@@ -156,6 +176,8 @@ static bool bind_value(const binding *bound, failure *why)
         break;
     case OPTION_PATH:
         return bind_path(bound, why);
+    case OPTION_PATHS:
+        return bind_paths(bound, why);
     case OPTION_ROWS:
         return bind_rows(bound, why);
     case OPTION_GROUP:

@@ -101,6 +101,8 @@ char *option_describe(const option *entry)
         return copy_text("text");
     case OPTION_PATH:
         return copy_text("a path");
+    case OPTION_PATHS:
+        return copy_text("a list of one or more paths");
     case OPTION_ROWS:
         return join_words("a list of [", entry->words, "", "]");
     case OPTION_GROUP:

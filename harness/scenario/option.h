@@ -16,6 +16,7 @@ typedef enum {
     OPTION_CHOICE, /**< int or enum: the index of the word */
     OPTION_TEXT,   /**< const char *; null if optional and absent */
     OPTION_PATH,   /**< As text, made absolute. The file or folder exists. */
+    OPTION_PATHS,  /**< path_list; empty if optional and absent */
     OPTION_ROWS,   /**< number_rows */
     OPTION_GROUP,  /**< A struct. If optional, its first member is `bool given`. */
     OPTION_CUSTOM, /**< Nothing: the table's owner reads the value. */
@@ -26,6 +27,11 @@ typedef struct {
     size_t count;
     const double *values; /**< Row after row. */
 } number_rows;
+
+typedef struct {
+    size_t count;
+    const char *const *items;
+} path_list;
 
 typedef struct option {
     const char *key;
@@ -55,6 +61,7 @@ typedef struct {
     .type = OPTION_CHOICE, .offset = offsetof(owner, member), .words = (choices)
 #define TEXT(owner, member) .type = OPTION_TEXT, .offset = offsetof(owner, member)
 #define PATH(owner, member) .type = OPTION_PATH, .offset = offsetof(owner, member)
+#define PATHS(owner, member) .type = OPTION_PATHS, .offset = offsetof(owner, member)
 #define ROWS(owner, member, columns, low, high)                                                    \
     .type = OPTION_ROWS, .offset = offsetof(owner, member), .words = (columns), .min = (low),      \
     .max = (high)

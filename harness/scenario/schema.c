@@ -6,7 +6,7 @@
 static const char *const TYPE_NAMES[] = {
     [OPTION_NUMBER] = "number", [OPTION_COUNT] = "integer", [OPTION_FLAG] = "boolean",
     [OPTION_CHOICE] = "string", [OPTION_TEXT] = "string",   [OPTION_PATH] = "string",
-    [OPTION_ROWS] = "array",
+    [OPTION_PATHS] = "array",   [OPTION_ROWS] = "array",
 };
 
 static cJSON *object_schema(const option *table, const option *also);
@@ -48,6 +48,9 @@ static cJSON *option_schema(const option *entry)
     } else if (entry->type == OPTION_CHOICE) {
         cJSON_AddItemToObject(
             schema, "enum", cJSON_CreateStringArray(entry->words, (int)count_words(entry->words)));
+    } else if (entry->type == OPTION_PATHS) {
+        cJSON_AddStringToObject(cJSON_AddObjectToObject(schema, "items"), "type", "string");
+        cJSON_AddNumberToObject(schema, "minItems", 1);
     } else if (entry->type == OPTION_ROWS) {
         add_rows(schema, entry);
     }

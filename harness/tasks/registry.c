@@ -3,9 +3,11 @@
 /* Each is defined in tasks/<name>/task.c. */
 extern const task LOCALIZATION_TASK;
 extern const task HANDEYE_TASK;
+extern const task FINGERPRINT_TASK;
 
 const task *const TASKS[] = {
     &LOCALIZATION_TASK,
     &HANDEYE_TASK,
+    &FINGERPRINT_TASK,
     NULL,
 };

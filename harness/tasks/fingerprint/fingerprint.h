@@ -17,8 +17,14 @@ typedef struct {
 } fingerprint_reading;
 
 typedef struct {
+    double scale_sigma;
+    double noise_m_per_sqrt_m;
+} fingerprint_odometer;
+
+typedef struct {
     const pk_fingerprint_database *database;
     double start_m, start_sigma_m;
+    fingerprint_odometer odometer;
 } fingerprint_briefing;
 
 typedef struct {
