@@ -176,16 +176,23 @@ static void measure_hand(const pk_handeye_graph *graph, component groups[2])
     }
 }
 
+static size_t views_in_use(const pk_handeye_graph *graph)
+{
+    size_t views = 0;
+    for (size_t v = 0; v < graph->view_count; v++) {
+        views += graph->views[v].count > 0;
+    }
+    return views;
+}
+
 /* A variance over its own sigma is about the root of half the sum of the squared redundancies. */
 static bool hand_seems_exact(const pk_handeye_graph *graph)
 {
     double sum = 0;
-    size_t views = 0;
     for (size_t v = 0; v < graph->view_count; v++) {
         sum += pk_dot(6, graph->views[v].redundancy, graph->views[v].redundancy);
-        views += graph->views[v].count > 0;
     }
-    return views >= TELLING_VIEWS && sqrt(sum / 2) < LEAST_HAND_EVIDENCE;
+    return views_in_use(graph) >= TELLING_VIEWS && sqrt(sum / 2) < LEAST_HAND_EVIDENCE;
 }
 
 /* A sighting's residual is smaller than its noise while it is in the fit, and larger while out. */
@@ -230,6 +237,24 @@ static bool reweighting_settles(pk_handeye_graph *graph)
     return settled;
 }
 
+/*
+ * Each of the hand's levels is known from three numbers a view, less the six that the mounting and
+ * the target take. With so few the error follows Student's t, whose variance is larger.
+ */
+static void allow_for_few_views(pk_handeye_graph *graph)
+{
+    if (hand_seems_exact(graph)) {
+        return;
+    }
+
+    const double freedom = 3 * fmax((double)views_in_use(graph) - 2, 1);
+    for (int row = 0; row < 6; row++) {
+        for (int column = 0; column < 6; column++) {
+            graph->inverse.covariance.m[row][column] *= freedom / (freedom - 2);
+        }
+    }
+}
+
 void pk_graph_refine(pk_handeye_graph *graph)
 {
     for (size_t v = 0; v < graph->view_count; v++) {
@@ -247,6 +272,7 @@ void pk_graph_refine(pk_handeye_graph *graph)
             break;
         }
     }
+    allow_for_few_views(graph);
 
     for (size_t i = 0; i < graph->sighting_count; i++) {
         if (graph->sightings[i].weight > 0) {

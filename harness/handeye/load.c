@@ -3,6 +3,7 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Motion below the first is none in any unit of angle. Below the second it explains a bad fit. */
 static const double NO_TURN_RAD = 5e-4;
@@ -148,6 +149,12 @@ static void collect_pairs(const loading *job)
 exit_status handeye_load(const handeye_files *files, handeye_data *data, failure *why)
 {
     *data = (handeye_data){.from_scenario = files->from_scenario};
+    if (strcmp(files->robot_path, files->target_path) == 0) {
+        failure_set(why, "%s is given as both the robot's poses and the target's; name two files",
+                    files->robot_path);
+        return STATUS_BAD_INPUT;
+    }
+
     loading job = {.files = files, .data = data};
     exit_status status = read_sources(&job, why) ? match(&job, why) : STATUS_BAD_INPUT;
     if (status == STATUS_DONE && !files->as_given) {

@@ -170,7 +170,8 @@ bool check_not_both_inverted(const loading *job, const rough_fit *fit, failure *
            FAIL(why,
                 "%s and %s put the %s %.2f m from the hand, further than the %s is from the base.\n"
                 "  Either both have inverted poses (--invert-robot --invert-target), or the "
-                "robot's are inverted and the set-up is wrong too (--eye-to-hand).\n  If that "
+                "robot's are inverted and the set-up is wrong too (--eye-to-hand), or the "
+                "files are swapped: the robot's comes first.\n  If that "
                 "distance is right, add --as-given.",
                 job->files->robot_path, job->files->target_path, in_hand ? "camera" : "target",
                 pk_vec3_norm(carried.translation), in_hand ? "target" : "camera");

@@ -50,6 +50,8 @@ behaviour "bad files and flags are refused"
 refuses 2 "missing.csv" robot.csv missing.csv
 cut -d, -f1-5 robot.csv >r.csv
 refuses 2 "r.csv:1: 5 columns" r.csv target.csv
+refuses 2 "name two files" robot.csv robot.csv
+refuses 2 swapped target.csv robot.csv
 refuses 2 "only one" robot.csv target.csv --json --urdf
 refuses 2 kuka robot.csv target.csv --robot-form kukka
 
