@@ -1,4 +1,5 @@
 /* The recorded source: a frame for each scan, in file order and with the file's own stamps. */
+#include "formats/fingerprint_file.h"
 #include "formats/scan_log.h"
 #include "harness/scenario/scenario.h"
 #include "harness/tasks/lidar/options.h"
@@ -6,6 +7,7 @@
 #include "math/mat3.h"
 #include "math/pose.h"
 #include "math/scalar.h"
+#include "math/vector.h"
 
 #include <stdlib.h>
 
@@ -15,6 +17,8 @@ static const nanoseconds LONGEST_TRUTH_GAP = 2 * NANOSECONDS_PER_SECOND;
 /* The start sets the frame, so it is as good as exact. */
 static const double START_SIGMA_M = 0.01;
 static const double START_SIGMA_RAD = 0.001;
+
+static const double SHORTEST_LEG_M = 0.5;
 
 typedef enum {
     FORMAT_CARMEN,
@@ -32,6 +36,7 @@ typedef struct {
 typedef struct {
     scan_log log;
     trajectory truth;
+    pk_fingerprint_database *database;
     LIST(pk_vec2) route;
     lidar_briefing briefing;
     nanoseconds start, end;
@@ -44,6 +49,7 @@ typedef struct {
 } replay;
 
 static const char *const FORMATS[] = {"carmen", "csv", NULL};
+static const char *const POINT_COLUMNS[] = {"x", "y", NULL};
 
 static const option OPTIONS[] = {
     {"format", CHOICE(lidar_recording, format, FORMATS), .help = "The form of the log."},
@@ -51,6 +57,12 @@ static const option OPTIONS[] = {
     {"truth", PATH(lidar_recording, truth), OPTIONAL,
      .help =
          "The robot's reference trajectory. It gives the start, and otherwise only the metrics."},
+    {"database", PATH(lidar_recording, database), OPTIONAL,
+     .help = "The light along the route, from `posekeel survey`. The log needs a light.csv."},
+    {"route_m", ROWS(lidar_recording, route, POINT_COLUMNS, -1e7, 1e7), DEFAULT([]),
+     .help =
+         "The corners of the surveyed line. Without truth the robot starts at the first, facing "
+         "the second. Without corners the line runs straight ahead from the start."},
     {0},
 };
 
@@ -162,11 +174,61 @@ static void brief(loaded_log *loaded, const lidar_sensors *sensors, const char *
     }
 }
 
+static bool lay_route(loaded_log *loaded, const lidar_recording *settings, failure *why)
+{
+    pk_pose2 *start = &loaded->briefing.start.pose;
+    const number_rows rows = settings->route;
+    for (size_t i = 0; i < rows.count; i++) {
+        const pk_vec2 corner = {rows.values[2 * i], rows.values[2 * i + 1]};
+        if (rows.count == 1 ||
+            (i > 0 && pk_vec2_distance(corner, loaded->route.items[i - 1]) < SHORTEST_LEG_M)) {
+            return FAIL(why, "recording.route_m needs two or more corners, each %g m from the last",
+                        SHORTEST_LEG_M);
+        }
+        LIST_APPEND(&loaded->route, corner);
+    }
+
+    if (rows.count == 0) {
+        const pk_fingerprint_database *database = loaded->database;
+        const double end_m = database->start_m + database->cell_m * (double)database->cell_count;
+        LIST_APPEND(&loaded->route, pk_pose2_position(*start));
+        LIST_APPEND(&loaded->route, pk_pose2_apply(*start, (pk_vec2){fmax(end_m, 1), 0}));
+    } else if (settings->truth == NULL) {
+        const pk_vec2 first = loaded->route.items[0];
+        const pk_vec2 leg = pk_vec2_subtract(loaded->route.items[1], first);
+        *start = (pk_pose2){first.x, first.y, atan2(leg.y, leg.x)};
+    }
+    loaded->briefing.route = loaded->route.items;
+    loaded->briefing.route_count = loaded->route.count;
+    return true;
+}
+
+static bool load_database(loaded_log *loaded, const lidar_recording *settings, failure *why)
+{
+    if (settings->database == NULL) {
+        if (loaded->log.has_light) {
+            warn_user("%s: the light is not used, for want of recording.database", settings->path);
+        }
+        return true;
+    }
+    if (!loaded->log.has_light) {
+        return FAIL(why,
+                    "%s: has no light.csv to match with the database; add one, or set "
+                    "sensors.light.enabled to false",
+                    settings->path);
+    }
+
+    loaded->database = fingerprint_file_read(settings->database, why);
+    loaded->briefing.database = loaded->database;
+    return loaded->database != NULL && lay_route(loaded, settings, why);
+}
+
 static void release_log(void *setup)
 {
     loaded_log *loaded = setup;
     scan_log_free(&loaded->log);
     free(loaded->truth.items);
+    free(loaded->database);
     free(loaded->route.items);
     free(loaded);
 }
@@ -187,6 +249,9 @@ static bool load_log(const scenario *plan, void **setup, failure *why)
     if (read && settings->truth != NULL) {
         read = trajectory_read(settings->truth, &loaded->truth, why) &&
                start_at_truth(loaded, settings->truth, why);
+    }
+    if (read && sensors->light.enabled) {
+        read = load_database(loaded, settings, why);
     }
 
     if (!read) {
