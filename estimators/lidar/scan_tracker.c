@@ -1,0 +1,238 @@
+#include <posekeel/scan_tracker.h>
+
+#include "lidar/align.h"
+#include "lidar/local_map.h"
+#include "lidar/prior_noise.h"
+#include "math/mat3.h"
+#include "math/scalar.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+// A scan joins the map when the robot has moved or turned this far, or the view has changed.
+static const double key_distance_m = 0.3;
+static const double key_turn_rad = 0.15;
+static const double key_share = 0.6;
+
+/** The usual inlier share is a mean over about this many scans. */
+static const double share_memory = 20;
+static const double initial_share = 0.7;
+
+/** Added to a given covariance, so that an odometer at rest may claim to be exact. */
+static const double least_variance = 1e-10;
+static const double largest_variance = 1e10;
+
+/** Lets the scans' own motion be solved for when they leave a direction open. */
+static const double faint_information = 1e-2;
+
+enum {
+    /** A scan with fewer pieces is no use as a map. */
+    LEAST_KEY_PIECES = 10
+};
+
+struct pk_scan_tracker {
+    pk_scan_mount mount;
+    pk_aligner aligner;
+    pk_local_map map;
+
+    pk_pose2_estimate start_map; /**< T_start_map; the map's frame is the last key scan's. */
+    pk_pose2_estimate map_robot; /**< T_map_robot. */
+    pk_pose2 last_motion;
+    pk_mat3 unmatched; /**< Covariance of the motion since the robot was last placed on the map. */
+
+    pk_prior_noise odometer_noise;
+    pk_prior_noise coasting_noise;
+    double usual_share;
+};
+
+pk_scan_tracker_config pk_scan_tracker_defaults(void)
+{
+    return (pk_scan_tracker_config){.icp = pk_icp_defaults()};
+}
+
+pk_status pk_scan_tracker_create(const pk_scan_tracker_config *config, pk_scan_tracker **tracker)
+{
+    if (!config || !tracker || !pk_icp_config_is_valid(&config->icp) ||
+        !pk_align_accepts(config->mount.T_robot_scanner)) {
+        return PK_INVALID_ARGUMENT;
+    }
+
+    pk_scan_tracker *created = calloc(1, sizeof *created);
+    if (!created || !pk_aligner_allocate(&created->aligner, &config->icp) ||
+        !pk_local_map_allocate(&created->map, config->icp.max_points)) {
+        pk_scan_tracker_destroy(created);
+        return PK_OUT_OF_MEMORY;
+    }
+
+    created->mount = config->mount;
+    created->odometer_noise = pk_prior_noise_initial();
+    created->coasting_noise = pk_prior_noise_initial();
+    created->usual_share = initial_share;
+    *tracker = created;
+    return PK_OK;
+}
+
+void pk_scan_tracker_destroy(pk_scan_tracker *tracker)
+{
+    if (tracker) {
+        pk_aligner_free(&tracker->aligner);
+        pk_local_map_free(&tracker->map);
+        free(tracker);
+    }
+}
+
+static pk_mat3 with_least_variance(pk_mat3 covariance)
+{
+    return pk_mat3_add_scaled(covariance, pk_mat3_diagonal(1, 1, 1), least_variance);
+}
+
+static bool odometry_is_valid(const pk_scan_odometry *odometry)
+{
+    const pk_mat3 given = with_least_variance(odometry->covariance);
+
+    for (int row = 0; row < 3; row++) {
+        for (int column = 0; column < 3; column++) {
+            if (!(fabs(given.m[row][column]) < largest_variance)) {
+                return false;
+            }
+        }
+    }
+
+    // Sylvester's criterion: the last ratio is that of the second minor to the determinant.
+    return pk_align_accepts(odometry->T_previous_current) && given.m[0][0] > 0 &&
+           given.m[0][0] * given.m[1][1] > pk_square(given.m[0][1]) &&
+           pk_constraint_invert(given).m[2][2] > 0;
+}
+
+/** T_a_c from independent T_a_b and T_b_c. */
+static pk_pose2_estimate chain(pk_pose2_estimate a_b, pk_pose2_estimate b_c)
+{
+    const pk_pose2 T_c_b = pk_pose2_inverse(b_c.pose);
+    const double cosine = cos(T_c_b.heading);
+    const double sine = sin(T_c_b.heading);
+    const pk_mat3 adjoint = {{{cosine, -sine, T_c_b.y}, {sine, cosine, -T_c_b.x}, {0, 0, 1}}};
+
+    return (pk_pose2_estimate){
+        pk_pose2_compose(a_b.pose, b_c.pose),
+        pk_mat3_add_scaled(pk_mat3_propagate(adjoint, a_b.covariance), b_c.covariance, 1)};
+}
+
+/** The noise that is learnt for this kind of prior, or NULL if the caller has stated it. */
+static pk_prior_noise *noise_to_learn(pk_scan_tracker *tracker, const pk_scan_odometry *odometry)
+{
+    if (!odometry) {
+        return &tracker->coasting_noise;
+    }
+
+    const pk_mat3 *given = &odometry->covariance;
+    return given->m[0][0] + given->m[1][1] + given->m[2][2] > 0 ? NULL : &tracker->odometer_noise;
+}
+
+static pk_pose2_estimate predict_motion(pk_scan_tracker *tracker, const pk_scan_odometry *odometry)
+{
+    const pk_prior_noise *noise = noise_to_learn(tracker, odometry);
+    const pk_pose2 motion = odometry ? odometry->T_previous_current : tracker->last_motion;
+
+    return (pk_pose2_estimate){motion, noise ? pk_prior_noise_covariance(noise, motion)
+                                             : with_least_variance(odometry->covariance)};
+}
+
+/** Fills in the step's motions, and moves the robot on the map. */
+static void accept_match(pk_scan_tracker *tracker, const pk_alignment *fit,
+                         const pk_pose2_estimate *predicted, pk_scan_step *step)
+{
+    const pk_constraint *constraint = &fit->constraint;
+
+    step->outcome = fit->recovered ? PK_SCAN_RECOVERED : PK_SCAN_MATCHED;
+    step->motion.pose = pk_pose2_between(tracker->map_robot.pose, fit->estimate.pose);
+    step->motion.covariance = fit->estimate.covariance;
+    step->degenerate = constraint->degenerate;
+    step->weakest =
+        (pk_twist2){constraint->weakest.x, constraint->weakest.y, constraint->weakest.z};
+
+    const pk_mat3 solvable =
+        pk_mat3_add_scaled(constraint->information, pk_mat3_diagonal(1, 1, 1), faint_information);
+    const pk_vec3 alone = pk_mat3_apply(pk_constraint_invert(solvable), constraint->pull);
+    step->scan_motion = pk_pose2_compose(step->motion.pose, (pk_pose2){alone.x, alone.y, alone.z});
+    step->scan_information = constraint->information;
+
+    // Error grows from scan to scan only in the directions that the map does not hold.
+    const pk_mat3 information =
+        pk_mat3_add_scaled(constraint->information, pk_constraint_invert(predicted->covariance), 1);
+    const pk_mat3 gain =
+        pk_mat3_multiply(pk_constraint_invert(information), constraint->information);
+    const pk_mat3 carried = pk_mat3_add_scaled(pk_mat3_diagonal(1, 1, 1), gain, -1);
+
+    tracker->map_robot.pose = fit->estimate.pose;
+    tracker->map_robot.covariance = pk_mat3_add_scaled(
+        pk_mat3_propagate(carried, tracker->map_robot.covariance), fit->estimate.covariance, 1);
+    tracker->usual_share += (fit->inlier_share - tracker->usual_share) / share_memory;
+}
+
+static bool is_key_scan(const pk_scan_tracker *tracker, const pk_alignment *fit)
+{
+    const pk_pose2 T_map_robot = tracker->map_robot.pose;
+
+    return tracker->aligner.moving.count >= LEAST_KEY_PIECES &&
+           (fit->inlier_share < key_share || fabs(T_map_robot.heading) > key_turn_rad ||
+            hypot(T_map_robot.x, T_map_robot.y) > key_distance_m);
+}
+
+static void add_key_scan(pk_scan_tracker *tracker)
+{
+    pk_local_map_add(&tracker->map, tracker->aligner.vectors, &tracker->aligner.moving,
+                     tracker->map_robot.pose);
+
+    tracker->start_map = chain(tracker->start_map, tracker->map_robot);
+    tracker->map_robot = (pk_pose2_estimate){0};
+    tracker->unmatched = (pk_mat3){0};
+}
+
+pk_status pk_scan_tracker_update(pk_scan_tracker *tracker, const pk_scan *scan,
+                                 const pk_scan_odometry *odometry, pk_scan_step *step)
+{
+    if (!tracker || !step || !pk_scan_is_valid(scan) ||
+        (odometry && !odometry_is_valid(odometry))) {
+        return PK_INVALID_ARGUMENT;
+    }
+    if (scan->count > tracker->aligner.moving.capacity) {
+        return PK_FULL;
+    }
+
+    const pk_pose2_estimate motion = predict_motion(tracker, odometry);
+    const pk_pose2_estimate prior =
+        chain((pk_pose2_estimate){tracker->map_robot.pose, tracker->unmatched}, motion);
+
+    pk_outline_trace(&tracker->aligner.tracer, scan, tracker->mount, &tracker->aligner.moving);
+    const pk_alignment fit =
+        pk_align(&tracker->aligner, &tracker->map.outline, &prior, tracker->usual_share);
+
+    *step = (pk_scan_step){
+        .outcome = tracker->map.outline.count > 0 ? PK_SCAN_FAILED : PK_SCAN_FIRST,
+        .motion = motion,
+        .scan_motion = motion.pose,
+        .degenerate = true,
+        .weakest = {1, 0, 0},
+        .inlier_share = fit.inlier_share,
+    };
+
+    if (fit.matched) {
+        accept_match(tracker, &fit, &prior, step);
+        tracker->unmatched = (pk_mat3){0};
+
+        pk_prior_noise *noise = noise_to_learn(tracker, odometry);
+        if (noise) {
+            pk_prior_noise_learn(noise, motion.pose, step->scan_motion, step->degenerate);
+        }
+    } else {
+        tracker->map_robot = chain(tracker->map_robot, motion);
+        tracker->unmatched = prior.covariance;
+    }
+
+    step->estimate = chain(tracker->start_map, tracker->map_robot);
+    tracker->last_motion = step->motion.pose;
+    if (is_key_scan(tracker, &fit)) {
+        add_key_scan(tracker);
+    }
+    return PK_OK;
+}
