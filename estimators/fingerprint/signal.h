@@ -8,7 +8,7 @@ typedef struct {
     pk_level_scale scale;
     double spread;                /**< Of the levels along the route. */
     double gain_sigma;            /**< Before the first reading. */
-    double alignment_variance_m2; /**< How far the passes' distances disagree. */
+    double alignment_variance_m2; /**< Of the survey's own distances. */
 } pk_signal_map;
 
 /** Under one condition, a reading's level is: the map's + gain + the map's sigma * deviation. */

@@ -5,6 +5,9 @@
 /* However well the passes agree, another day differs by this share of the signal's spread. */
 static const double LEAST_SIGMA_SHARE = 0.05;
 
+/* A cell's variance is a new pass's plus the mean's. Of three passes, the mean's is a quarter. */
+static const double MEAN_VARIANCE_SHARE = 0.25;
+
 /* For a signal that is the same everywhere. */
 static const double LEAST_SPREAD = 1e-15;
 
@@ -104,7 +107,7 @@ pk_signal_map pk_signal_map_from(const pk_fingerprint_database *database,
     }
 
     map.spread = measure_spread(&map.levels);
-    map.alignment_variance_m2 = measure_alignment(&map.levels);
+    map.alignment_variance_m2 = MEAN_VARIANCE_SHARE * measure_alignment(&map.levels);
     map.gain_sigma =
         database->logarithmic ? LOGARITHMIC_GAIN_SIGMA : OFFSET_SIGMA_SPREADS * map.spread;
     for (size_t i = 0; i < count; i++) {
