@@ -36,11 +36,16 @@ typedef struct {
 
     /** Ends with 0; null for a kernel without sizes, whose workload is then made for size 0. */
     const size_t *sizes;
+    bool also_unsized; /**< Beside its sizes it has a usual workload, made for size 0. */
     bench_workload (*make_workload)(size_t size);
 
     /** Ends with null. The answers of the others must lie within `tolerance` of the first's. */
     const bench_implementation *const *implementations;
     double tolerance;
+
+    /** Where methods differ: how far an answer is from the truth. Both null otherwise. */
+    const char *error_name; /**< Ends with its unit. */
+    double (*error)(const void *input, const double *answer);
 } bench_kernel;
 
 /** Every kernel. Ends with null. */

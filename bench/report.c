@@ -79,6 +79,9 @@ static void print_group(const bench_group *group, int name_width, FILE *stream)
     const bench_case *cases = group->cases.items;
     fprintf(stream, "%s (one item: %s)\n  %-*s%*s%*s%9s", group->name, group->kernel->item,
             name_width, "", NUMBER_WIDTH, "time/item", NUMBER_WIDTH, "items/s", "spread");
+    if (group->kernel->error != NULL) {
+        fprintf(stream, "%*s", NUMBER_WIDTH, group->kernel->error_name);
+    }
     for (size_t j = 0; j < group->cases.count; j++) {
         if (is_yardstick(group, j)) {
             char *heading = format_text("vs %s", cases[j].implementation->name);
@@ -92,6 +95,9 @@ static void print_group(const bench_group *group, int name_width, FILE *stream)
         fprintf(stream, "  %-*s%*s%*s%8.0f%%", name_width, cases[i].implementation->name,
                 NUMBER_WIDTH, time_each(cases[i].rate).text, NUMBER_WIDTH,
                 each_second(cases[i].rate).text, 100 * spread(&cases[i]));
+        if (group->kernel->error != NULL) {
+            fprintf(stream, "%*s", NUMBER_WIDTH, rounded(cases[i].error, "").text);
+        }
         for (size_t j = 0; j < group->cases.count; j++) {
             if (is_yardstick(group, j)) {
                 fprintf(stream, " %*s", NUMBER_WIDTH, speed_ratio(&cases[i], &cases[j]).text);
@@ -174,6 +180,9 @@ static void write_headings(page *document, const bench_group *group)
     LIST_APPEND(&headings, copy_text("Time an item"));
     LIST_APPEND(&headings, copy_text("Spread"));
     LIST_APPEND(&headings, copy_text("Difference"));
+    if (group->kernel->error != NULL) {
+        LIST_APPEND(&headings, copy_text(group->kernel->error_name));
+    }
     for (size_t j = 0; j < group->cases.count; j++) {
         if (is_yardstick(group, j)) {
             LIST_APPEND(&headings,
@@ -200,6 +209,9 @@ static void write_table(page *document, const bench_group *group)
         page_cell(document, spread(one) > NOISY_SPREAD ? TONE_WARNING : TONE_PLAIN, "%.0f%%",
                   100 * spread(one));
         page_cell(document, TONE_PLAIN, "%.1g", one->difference);
+        if (group->kernel->error != NULL) {
+            page_cell(document, TONE_PLAIN, "%s", rounded(one->error, "").text);
+        }
         for (size_t j = 0; j < group->cases.count; j++) {
             if (is_yardstick(group, j)) {
                 page_cell(document, TONE_PLAIN, "%s",

@@ -46,6 +46,9 @@ static void set_up(bench_group *group, size_t size)
         one->instance = one->implementation->create(group->workload.input);
         double *found = answer_of(one->implementation, one->instance, count);
         one->difference = largest_difference(count, found, expected);
+        if (group->kernel->error != NULL) {
+            one->error = group->kernel->error(group->workload.input, found);
+        }
         free(found);
     }
     free(expected);
@@ -96,7 +99,7 @@ bool bench_prepare(const bench_kernel *const *kernels, const char *filter, bench
     }
 
     for (const bench_kernel *const *kernel = kernels; *kernel; kernel++) {
-        if (!(*kernel)->sizes) {
+        if (!(*kernel)->sizes || (*kernel)->also_unsized) {
             add_group(suite, *kernel, 0, &pattern);
         }
         for (const size_t *size = (*kernel)->sizes; size && *size; size++) {
@@ -140,7 +143,9 @@ void bench_time(bench_suite *suite, double seconds, FILE *json)
             LIST_APPEND(&jobs, (timer_job){.name = one->name,
                                            .run = one->implementation->run,
                                            .instance = one->instance,
-                                           .items = group->workload.items});
+                                           .items = group->workload.items,
+                                           .error_name = group->kernel->error_name,
+                                           .error = one->error});
         }
     }
 

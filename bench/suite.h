@@ -13,6 +13,7 @@ typedef struct {
     const bench_implementation *implementation;
     void *instance;
     double difference; /**< The largest, from the answer of the kernel's first implementation. */
+    double error;      /**< From the truth, if the kernel has one. */
     double rate;       /**< Items in a second of processor time: the median of the repetitions. */
     double lowest_rate, highest_rate;
 } bench_case;

@@ -38,6 +38,9 @@ void time_job(benchmark::State &state, const timer_job *job)
         job->run(job->instance);
     }
     state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(job->items));
+    if (job->error_name != nullptr) {
+        state.counters[job->error_name] = job->error;
+    }
 }
 
 /** Settings go in as flags, because the matching methods would lengthen the benchmarks' names. */

@@ -16,7 +16,9 @@ typedef struct {
     const char *name;
     void (*run)(void *instance);
     void *instance;
-    size_t items;                    /**< In one run. */
+    size_t items;           /**< In one run. */
+    const char *error_name; /**< If not null, `error` goes into the JSON under this name. */
+    double error;
     double rates[TIMER_REPETITIONS]; /**< Found: items in a second of processor time. */
 } timer_job;
 

@@ -42,6 +42,7 @@ PEER_PACKAGES=(
     libeigen3-dev
     libopencv-calib3d-dev
     libopencv-video-dev
+    libmrpt-slam-dev
     liborocos-bfl-dev
 )
 

@@ -7,6 +7,7 @@
     take(handeye_solve_kernel) \
     take(qr_detect_kernel) \
     take(handeye_step_kernel) \
+    take(icp_kernel) \
     /* The list ends here. */
 // clang-format on
 
