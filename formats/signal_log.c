@@ -21,14 +21,14 @@ enum {
 static const table_column SURVEY_COLUMNS[] = {
     [TIME] = {TABLE_TIME_NAMES, .kind = COLUMN_TIME},
     [DISTANCE] = {"distance|position|x", .kind = COLUMN_LENGTH},
-    [SIGNAL] = {SIGNAL_NAMES},
+    [SIGNAL] = {SIGNAL_NAMES, .kind = COLUMN_PLAIN},
     [CONDITION] = {"condition|lighting", .optional = true},
 };
 
 static const table_column WALK_COLUMNS[] = {
     [TIME] = {TABLE_TIME_NAMES, .kind = COLUMN_TIME},
     [DISTANCE] = {"odometer|odometry|odom", .kind = COLUMN_LENGTH},
-    [SIGNAL] = {SIGNAL_NAMES},
+    [SIGNAL] = {SIGNAL_NAMES, .kind = COLUMN_PLAIN},
 };
 
 static bool read_sample(const table *source, size_t row, pk_fingerprint_sample *sample,

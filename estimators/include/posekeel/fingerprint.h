@@ -117,7 +117,8 @@ typedef struct {
     double gain; /**< Reading over database; reading minus database if that is not logarithmic. */
     size_t condition;
     double condition_probability;
-    double mismatch_probability; /**< That the signal here is unlike the survey's, and is ignored. */
+    double
+        mismatch_probability; /**< That the signal here is unlike the survey's, and is ignored. */
 } pk_fingerprint_estimate;
 
 pk_fingerprint_tracker_config pk_fingerprint_tracker_defaults(void);
