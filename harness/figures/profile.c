@@ -34,9 +34,9 @@ static plot_axis signal_axis(const pk_fingerprint_database *database, const char
                        .logarithmic = least > 0 && most > WIDEST_LINEAR_SPAN * least};
 }
 
-/** A condition's values, in a band of one sigma. */
+/** A condition's values, in a band of one sigma. Cells far from those shown are left out. */
 static void plot_condition(plot *chart, const pk_fingerprint_database *database, size_t condition,
-                           const char *name, colour ink)
+                           plot_axis shown, const char *name, colour ink)
 {
     const size_t count = database->cell_count;
     double *along_m = allocate(4 * count, sizeof *along_m);
@@ -45,8 +45,11 @@ static void plot_condition(plot *chart, const pk_fingerprint_database *database,
     double *high = low + count;
 
     for (size_t i = 0; i < count; i++) {
-        const pk_fingerprint_cell cell = database->cells[condition * count + i];
         along_m[i] = database->start_m + (double)i * database->cell_m;
+        const bool near =
+            along_m[i] > shown.low - database->cell_m && along_m[i] < shown.high + database->cell_m;
+        const pk_fingerprint_cell cell =
+            near ? database->cells[condition * count + i] : (pk_fingerprint_cell){NAN, NAN};
         values[i] = cell.value;
         high[i] = cell.value + cell.sigma;
 
@@ -91,8 +94,8 @@ static void draw_profile(const signal_profile *profile, plot_axis shown, bool wi
     plot *chart = plot_create(shown, signal_axis(profile->database, profile->label));
     char *readings_name = format_text("readings, placed by %s", profile->estimator_name);
 
-    plot_condition(chart, profile->database, profile->condition, with_legend ? "survey" : NULL,
-                   palette_wall);
+    plot_condition(chart, profile->database, profile->condition, shown,
+                   with_legend ? "survey" : NULL, palette_wall);
     plot_readings(chart, profile, shown, with_legend ? readings_name : NULL);
 
     const double reach_m = MATCH_SIGMAS * profile->match_sigma_m;
@@ -101,8 +104,10 @@ static void draw_profile(const signal_profile *profile, plot_axis shown, bool wi
                   profile->match_m + reach_m, colour_faded(profile->ink, 0.3));
     }
     if (isfinite(profile->true_m)) {
-        plot_zone(chart, with_legend ? "truth" : NULL, profile->true_m, profile->true_m,
-                  palette_truth);
+        // A line with no points puts the zone's thin stroke in the legend.
+        plot_zone(chart, NULL, profile->true_m, profile->true_m, palette_truth);
+        plot_line(chart, with_legend ? "truth" : NULL, 0, &profile->true_m, &profile->true_m,
+                  (draw_pen){palette_truth, 1, 0});
     }
     plot_draw(chart, list, area);
 
@@ -144,8 +149,8 @@ void write_signal_database(const pk_fingerprint_database *database, const char *
         const colour ink = condition == 0 ? palette_wall : palette_series(3 + condition);
         char *name =
             names != NULL ? copy_text(names[condition]) : format_text("condition %zu", condition);
-        plot_condition(chart, database, condition, database->condition_count > 1 ? name : NULL,
-                       ink);
+        plot_condition(chart, database, condition, route_axis(database),
+                       database->condition_count > 1 ? name : NULL, ink);
         free(name);
     }
 
