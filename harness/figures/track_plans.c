@@ -198,15 +198,17 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
     const double heading_height = 24;
     const double tallest = 560;
 
-    // All plans have the shape of the ground, but each one's scale lets it hold its whole track.
     plan_bounds bounds = tracks_bounds(tracks);
-    const pk_vec2 size = pk_vec2_subtract(bounds.high, bounds.low);
-    const double flattest = tracks_are_long(tracks) ? 0.15 : 0.6;
-    const double shape = size.x > 0 ? pk_clamp(size.y / size.x, flattest, 1.3) : 1;
-    const double height = round(fmin(shape * width, tallest));
+    const pk_vec2 ground = pk_vec2_subtract(bounds.high, bounds.low);
     for (size_t index = 0; index < tracks->count; index++) {
         include_pose(&bounds, tracks_pose(tracks, which, index));
     }
+
+    // Plans that share a row have the shape of the ground, and a scale that holds their own track.
+    const bool is_long = tracks_are_long(tracks);
+    const pk_vec2 size = is_long ? pk_vec2_subtract(bounds.high, bounds.low) : ground;
+    const double shape = size.x > 0 ? pk_clamp(size.y / size.x, is_long ? 0.15 : 0.6, 1.3) : 1;
+    const double height = round(fmin(shape * width, tallest));
 
     draw_list *picture = draw_list_create(width, heading_height + height);
     const plan_view view = plan_fit(picture, (draw_rect){0, heading_height, width, height}, bounds);
