@@ -116,8 +116,8 @@ behaviour "light holds the position where the scans see nothing and the odometer
 make_log csv
 awk 'function light(x) { return 300 + 150 * sin(x * 2) + 100 * sin(x * 0.7) }
 BEGIN {
-    print "distance_m,value" >"survey.csv"
-    for (x = 0; x < 22; x += 0.1) print x "," light(x) >"survey.csv"
+    print "time,distance,light" >"survey.csv"
+    for (x = 0; x < 22; x += 0.1) print 4 * x "," x "," light(x) >"survey.csv"
     print "time,first_angle_deg,angle_step_deg,ranges" >"scans.csv"
     print "time,speed,turn_rate\n0,0.275,0\n80,0,0" >"odometry.csv"
     for (t = 0; t <= 80; t++) {
