@@ -1,0 +1,160 @@
+#include "harness/tasks/lidar/building.h"
+
+#include "math/vector.h"
+
+#include <stdlib.h>
+
+static const double SHORTEST_SEGMENT_M = 1e-3;
+static const double SHORTEST_LEG_M = 0.5;
+static const double MOST_SCANS = 1e6;
+
+static pk_vec2 point_at(number_rows rows, size_t index)
+{
+    return (pk_vec2){rows.values[2 * index], rows.values[2 * index + 1]};
+}
+
+static const cJSON *find_row(const scenario *plan, const char *key, size_t row)
+{
+    return cJSON_GetArrayItem(document_find(&plan->document, key), (int)row);
+}
+
+static floor_plan read_segments(number_rows rows)
+{
+    pk_wall *segments = allocate(rows.count, sizeof *segments);
+    for (size_t i = 0; i < rows.count; i++) {
+        segments[i] = (pk_wall){point_at(rows, 2 * i), point_at(rows, 2 * i + 1)};
+    }
+    return (floor_plan){segments, rows.count};
+}
+
+static pk_vec2 *read_points(number_rows rows, number_rows more)
+{
+    pk_vec2 *points = allocate(rows.count + more.count, sizeof *points);
+    for (size_t i = 0; i < rows.count + more.count; i++) {
+        points[i] = i < rows.count ? point_at(rows, i) : point_at(more, i - rows.count);
+    }
+    return points;
+}
+
+static bool check_segments(const scenario *plan, const char *key, floor_plan segments, failure *why)
+{
+    for (size_t i = 0; i < segments.count; i++) {
+        const pk_wall segment = segments.walls[i];
+        if (pk_vec2_distance(segment.from, segment.to) < SHORTEST_SEGMENT_M) {
+            return FAIL_AT(&plan->document, find_row(plan, key, i), why,
+                           "a row of \"%s\" starts and ends at (%g, %g); move an end or remove it",
+                           key, segment.from.x, segment.from.y);
+        }
+    }
+    return true;
+}
+
+static bool check_leg(const scenario *plan, const building *site, size_t end, failure *why)
+{
+    const cJSON *row = find_row(plan, "world.route_m", end);
+    const pk_vec2 from = site->route.corners[end - 1];
+    const pk_vec2 to = site->route.corners[end];
+    if (pk_vec2_distance(from, to) < SHORTEST_LEG_M) {
+        return FAIL_AT(&plan->document, row, why,
+                       "the corner (%g, %g) of \"world.route_m\" is within %g m of the one before; "
+                       "move or remove it",
+                       to.x, to.y, SHORTEST_LEG_M);
+    }
+
+    wall_hit hit;
+    if (!path_is_blocked(site->walls, from, to, &hit)) {
+        return true;
+    }
+    const pk_wall wall = site->walls.walls[hit.wall];
+    return FAIL_AT(&plan->document, row, why,
+                   "the way from (%g, %g) to (%g, %g) crosses the wall [%g, %g, %g, %g]; add a "
+                   "corner to \"world.route_m\" that leads round it",
+                   from.x, from.y, to.x, to.y, wall.from.x, wall.from.y, wall.to.x, wall.to.y);
+}
+
+static bool check_route(const scenario *plan, const building *site, failure *why)
+{
+    const cJSON *place = document_find(&plan->document, "world.route_m");
+    for (size_t end = 1; end < site->route.count; end++) {
+        if (!check_leg(plan, site, end, why)) {
+            return false;
+        }
+    }
+
+    const double length_m = route_length_m(site->route);
+    const double shortest_m = PK_FINGERPRINT_WINDOW * site->world->survey.cell_m;
+    if (length_m < shortest_m) {
+        return FAIL_AT(&plan->document, place, why,
+                       "\"world.route_m\" is %g m long; give two or more corners that span at "
+                       "least %d cells of the survey, which is %g m",
+                       length_m, PK_FINGERPRINT_WINDOW, shortest_m);
+    }
+
+    const double scans = length_m / site->world->speed_m_per_s * site->sensors->lidar.rate_hz;
+    return scans <= MOST_SCANS ||
+           FAIL_AT(&plan->document, place, why,
+                   "\"world.route_m\" takes %.0f scans, and the limit is %.0f; shorten it, drive "
+                   "faster or lower \"sensors.lidar.rate_hz\"",
+                   scans, MOST_SCANS);
+}
+
+static bool check_ranges(const scenario *plan, const scanner_settings *lidar, failure *why)
+{
+    return lidar->min_range_m < lidar->max_range_m ||
+           FAIL_AT(&plan->document, document_find(&plan->document, "sensors.lidar"), why,
+                   "no range lies between %g m and %g m; set \"sensors.lidar.min_range_m\" below "
+                   "\"max_range_m\"",
+                   lidar->min_range_m, lidar->max_range_m);
+}
+
+bool building_prepare(const scenario *plan, void **setup, failure *why)
+{
+    const lidar_world *world = plan->source_settings;
+    building *site = allocate(1, sizeof *site);
+    *site = (building){
+        .world = world,
+        .sensors = plan->sensor_settings,
+        .walls = read_segments(world->walls),
+        .windows = read_segments(world->windows),
+        .route = {read_points(world->route, (number_rows){0}), world->route.count},
+        .lamps = read_points(world->lamps, world->dead_lamps),
+        .lamp_count = world->lamps.count + world->dead_lamps.count,
+    };
+
+    if (!check_segments(plan, "world.walls_m", site->walls, why) ||
+        !check_segments(plan, "world.windows_m", site->windows, why) ||
+        !check_route(plan, site, why) || !check_ranges(plan, &site->sensors->lidar, why)) {
+        building_release(site);
+        return false;
+    }
+    *setup = site;
+    return true;
+}
+
+void building_release(void *setup)
+{
+    building *site = setup;
+    free((void *)site->walls.walls);
+    free((void *)site->windows.walls);
+    free((void *)site->route.corners);
+    free((void *)site->lamps);
+    free(site);
+}
+
+lighting building_lighting(const building *site, size_t lit_lamps)
+{
+    return (lighting){.walls = site->walls,
+                      .windows = site->windows,
+                      .lamps = site->lamps,
+                      .lamp_count = lit_lamps,
+                      .lamp_lux = site->world->lamp_lux,
+                      .daylight_lux = site->world->daylight_lux};
+}
+
+trip building_drive(const building *site, pk_random random)
+{
+    const wheels drive =
+        wheels_make(&site->sensors->odometry.noise, &site->world->faults.wheels, random);
+    return route_drive(site->route, drive, site->world->speed_m_per_s,
+                       1 / site->sensors->lidar.rate_hz);
+}
