@@ -11,6 +11,7 @@
  */
 #pragma once
 
+#include "harness/run/summary.h"
 #include "harness/run/trial.h"
 #include "viz/legend.h"
 #include "viz/page.h"
@@ -41,4 +42,11 @@ typedef struct presentation {
 
     /** Adds sections about a finished trial to the report. */
     void (*write_figures)(const trial *finished, page *report);
+
+    /**
+     * The task's own tables over all trials, such as one beside a paper's figures, for the console
+     * and the report. They follow the table of means. Either may be null.
+     */
+    void (*print_summary)(const summary *results, FILE *stream);
+    void (*write_summary)(const summary *results, page *report);
 } presentation;

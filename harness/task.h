@@ -80,7 +80,8 @@ typedef enum {
     METRIC_ERROR,       /**< Lower is better. A task's first one is its headline. */
     METRIC_CONSISTENCY, /**< 1 is honest, more is overconfident, less is too cautious. */
     METRIC_DIAGNOSTIC,  /**< Neither. */
-    METRIC_DETERMINED,  /**< 1 if the estimator has an answer, 0 if the data determine none. */
+    METRIC_PART, /**< Of some trials only. The task shows it itself, not the table of means. */
+    METRIC_DETERMINED, /**< 1 if the estimator has an answer, 0 if the data determine none. */
 
     /**
      * An error divided by the metric that follows it in the table. Its "mean" over the trials is

@@ -58,7 +58,7 @@ static void write_table(page *report, const summary *results)
     size_t columns = 0;
     headings[columns++] = copy_text("Estimator");
     for (size_t i = 0; i < plan->task->metric_count; i++) {
-        if (summary_has_metric(results, i)) {
+        if (summary_lists_metric(results, i)) {
             headings[columns++] = metric_heading(&metrics[i]);
         }
     }
@@ -71,7 +71,7 @@ static void write_table(page *report, const summary *results)
     for (size_t which = 0; which < plan->estimators.count; which++) {
         page_series_cell(report, estimator_colour(plan, which), plan->estimators.items[which].name);
         for (size_t i = 0; i < plan->task->metric_count; i++) {
-            if (summary_has_metric(results, i)) {
+            if (summary_lists_metric(results, i)) {
                 write_metric_cell(report, summary_metric(results, which, i));
             }
         }
@@ -149,7 +149,7 @@ static void write_spreads(page *report, const summary *results)
     for (size_t i = 0; i < owner->metric_count; i++) {
         const metric_kind kind = owner->metrics[i].kind;
         if (kind == METRIC_DIAGNOSTIC || kind == METRIC_DETERMINED ||
-            !summary_has_metric(results, i)) {
+            !summary_lists_metric(results, i)) {
             continue;
         }
         if (!started) {
@@ -203,6 +203,9 @@ void report_write(const summary *results, const trial *first, FILE *stream)
     }
     write_table(report, results);
     explain_table(report, results);
+    if (plan->task->presentation->write_summary != NULL) {
+        plan->task->presentation->write_summary(results, report);
+    }
 
     plan->task->presentation->write_figures(first, report);
     if (plan->trials > 1) {

@@ -1,5 +1,7 @@
 #include "harness/run/console.h"
 
+#include "harness/presentation.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,7 +30,7 @@ static void print_means(const summary *results, FILE *stream)
     fputc('\n', stream);
 
     for (size_t i = 0; i < plan->task->metric_count; i++) {
-        if (!summary_has_metric(results, i)) {
+        if (!summary_lists_metric(results, i)) {
             continue;
         }
         fprintf(stream, "%-*s", first_width, plan->task->metrics[i].name);
@@ -83,6 +85,9 @@ void console_print(const summary *results, FILE *stream)
     }
 
     print_means(results, stream);
+    if (plan->task->presentation->print_summary != NULL) {
+        plan->task->presentation->print_summary(results, stream);
+    }
     if (!results->passed || plan->expectations.count > 0) {
         fputc('\n', stream);
     }

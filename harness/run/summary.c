@@ -223,3 +223,9 @@ bool summary_has_metric(const summary *results, size_t metric_index)
     }
     return false;
 }
+
+bool summary_lists_metric(const summary *results, size_t metric_index)
+{
+    return results->plan->task->metrics[metric_index].kind != METRIC_PART &&
+           summary_has_metric(results, metric_index);
+}

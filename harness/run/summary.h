@@ -55,3 +55,6 @@ size_t summary_failed_trials(const summary *results, size_t which);
 
 /** Whether any estimator has a value for the metric. */
 bool summary_has_metric(const summary *results, size_t metric_index);
+
+/** Whether the metric has a value, and belongs in the table of means. */
+bool summary_lists_metric(const summary *results, size_t metric_index);

@@ -88,8 +88,8 @@ void lidar_write_comparison(const summary *results, page *report)
     }
 
     static const char *const HEADINGS[] = {
-        "Position error (m)", "Data",          "Lamps off: RMS", "mean",
-        "maximum",            "Lamps on: RMS", "mean",           "maximum"};
+        "Position error (m)", "Data", "Lamps off: RMS", "mean", "maximum",
+        "Lamps on: RMS",      "mean", "maximum"};
     page_section(report, "Lamps off and on, beside the paper");
     page_table(report, COUNT_OF(HEADINGS), HEADINGS);
 

@@ -54,8 +54,7 @@ static const option LIGHT[] = {
 };
 
 const option LIDAR_SENSOR_OPTIONS[] = {
-    {"lidar", GROUP(lidar_sensors, lidar, SCANNER), DEFAULT({}),
-     .help = "A planar laser scanner."},
+    {"lidar", GROUP(lidar_sensors, lidar, SCANNER), DEFAULT({}), .help = "A planar laser scanner."},
     {"odometry", GROUP(lidar_sensors, odometry, ODOMETRY), DEFAULT({}),
      .help = "The random part of the odometer's error. Its variances add, and grow in proportion."},
     {"light", GROUP(lidar_sensors, light, LIGHT), DEFAULT({}),

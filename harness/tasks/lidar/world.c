@@ -1,4 +1,5 @@
-/* The simulated source. The trip is driven when a trial opens; the sensors read as it is replayed. */
+/* The simulated source. The trip is driven when a trial opens; the sensors read as it is replayed.
+ */
 #include "harness/tasks/lidar/building.h"
 #include "harness/tasks/lidar/parts.h"
 #include "math/mat3.h"
