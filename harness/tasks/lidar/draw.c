@@ -3,6 +3,7 @@
 #include "harness/presentation.h"
 #include "harness/tasks/lidar/figures.h"
 #include "harness/tasks/lidar/lidar.h"
+#include "harness/tasks/lidar/metrics.h"
 #include "math/vector.h"
 
 #include <math.h>
@@ -183,4 +184,6 @@ const presentation LIDAR_PRESENTATION = {
     .draw_panel = draw_close_up,
     .draw_strip = draw_strip,
     .write_figures = lidar_write_figures,
+    .print_summary = lidar_print_comparison,
+    .write_summary = lidar_write_comparison,
 };
