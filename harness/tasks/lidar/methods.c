@@ -56,6 +56,7 @@ static bool create(const method *kind, const void *settings, const void *told, e
         return FAIL(why, "\"%s\" cannot start with this scanner and route: %s", kind->name,
                     pk_status_text(status));
     }
+    self->estimates.uses_odometry = config.has_odometer;
     *created = (estimator){self, &self->estimates};
     return true;
 }
