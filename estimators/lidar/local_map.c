@@ -15,7 +15,7 @@ enum {
 };
 
 /** An old piece this close to a new one is replaced by it. */
-static const double replaced_within_m = 0.1;
+static const double replaced_within_m = 0.05;
 
 bool pk_local_map_allocate(pk_local_map *map, size_t max_beams)
 {

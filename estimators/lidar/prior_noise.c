@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-// A step's size is its length, plus the travel of the wheels in its turn, plus a little for rest.
-static const double half_track_m = 0.5;
+// A step's size is its length, plus its turn, in which wheels scrub, plus a little for rest.
+static const double size_m_per_rad = 1.5;
 static const double least_size_m = 0.05;
 
 static const double initial_noise = 0.15;
@@ -24,7 +24,7 @@ static const double largest_error_sigmas = 3;
 
 static double step_size_m(pk_pose2 step)
 {
-    return hypot(step.x, step.y) + half_track_m * fabs(step.heading) + least_size_m;
+    return hypot(step.x, step.y) + size_m_per_rad * fabs(step.heading) + least_size_m;
 }
 
 pk_prior_noise pk_prior_noise_initial(void)

@@ -18,6 +18,11 @@ static const double key_share = 0.6;
 static const double share_memory = 20;
 static const double initial_share = 0.7;
 
+// A fit with less than this part of the usual share is tried again without the odometer, which is
+// overruled if that gains this much.
+static const double poor_share = 0.7;
+static const double overruling_gain = 0.25;
+
 /** Added to a given covariance, so that an odometer at rest may claim to be exact. */
 static const double least_variance = 1e-10;
 static const double largest_variance = 1e10;
@@ -133,8 +138,37 @@ static pk_pose2_estimate predict_motion(pk_scan_tracker *tracker, const pk_scan_
     const pk_prior_noise *noise = noise_to_learn(tracker, odometry);
     const pk_pose2 motion = odometry ? odometry->T_previous_current : tracker->last_motion;
 
+    // An odometer that reports exactly nothing may have stalled: the robot may still be moving.
+    if (noise && motion.x == 0 && motion.y == 0 && motion.heading == 0) {
+        const double variance = pk_square(tracker->last_motion.x) +
+                                pk_square(tracker->last_motion.y) +
+                                pk_square(tracker->last_motion.heading);
+        return (pk_pose2_estimate){motion,
+                                   pk_mat3_add_scaled(pk_prior_noise_covariance(noise, motion),
+                                                      pk_mat3_diagonal(1, 1, 1), variance)};
+    }
+
     return (pk_pose2_estimate){motion, noise ? pk_prior_noise_covariance(noise, motion)
                                              : with_least_variance(odometry->covariance)};
+}
+
+/** An odometer that stalls and then catches up is further off than any search reaches. */
+static pk_alignment match_scan(pk_scan_tracker *tracker, const pk_pose2_estimate *prior,
+                               bool from_odometer)
+{
+    const pk_outline *map = &tracker->map.outline;
+    const pk_alignment fit = pk_align(&tracker->aligner, map, prior, tracker->usual_share);
+    if (!from_odometer || fit.inlier_share >= poor_share * tracker->usual_share) {
+        return fit;
+    }
+
+    const pk_pose2_estimate coasted =
+        chain((pk_pose2_estimate){tracker->map_robot.pose, tracker->unmatched},
+              predict_motion(tracker, NULL));
+    pk_alignment retry = pk_align(&tracker->aligner, map, &coasted, tracker->usual_share);
+    retry.recovered = true;
+
+    return retry.matched && retry.inlier_share > fit.inlier_share + overruling_gain ? retry : fit;
 }
 
 /** Fills in the step's motions, and moves the robot on the map. */
@@ -204,8 +238,7 @@ pk_status pk_scan_tracker_update(pk_scan_tracker *tracker, const pk_scan *scan,
         chain((pk_pose2_estimate){tracker->map_robot.pose, tracker->unmatched}, motion);
 
     pk_outline_trace(&tracker->aligner.tracer, scan, tracker->mount, &tracker->aligner.moving);
-    const pk_alignment fit =
-        pk_align(&tracker->aligner, &tracker->map.outline, &prior, tracker->usual_share);
+    const pk_alignment fit = match_scan(tracker, &prior, odometry != NULL);
 
     *step = (pk_scan_step){
         .outcome = tracker->map.outline.count > 0 ? PK_SCAN_FAILED : PK_SCAN_FIRST,
