@@ -3,11 +3,9 @@
 /* Each is defined in tasks/<name>/task.c. */
 extern const task LOCALIZATION_TASK;
 extern const task HANDEYE_TASK;
+extern const task LIDAR_TASK;
 extern const task FINGERPRINT_TASK;
 
 const task *const TASKS[] = {
-    &LOCALIZATION_TASK,
-    &HANDEYE_TASK,
-    &FINGERPRINT_TASK,
-    NULL,
+    &LOCALIZATION_TASK, &HANDEYE_TASK, &LIDAR_TASK, &FINGERPRINT_TASK, NULL,
 };
