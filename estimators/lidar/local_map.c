@@ -11,7 +11,7 @@ enum {
     OLD_PIECES = 1024,
 
     /** Older pieces have drifted too far from the newest to be matched with them. */
-    OLDEST_AGE = 12,
+    OLDEST_AGE = 60,
 };
 
 /** An old piece this close to a new one is replaced by it. */
