@@ -129,7 +129,8 @@ static void draw_estimate(const pk_pose2_estimate *estimate, const plan_view *vi
 
     // An ellipse larger than the picture would tint all of it.
     const double sigma_m = sqrt(estimate->covariance.m[0][0] + estimate->covariance.m[1][1]);
-    const bool fits = ELLIPSE_SIGMAS * sigma_m * view->pixels_per_metre < view->area.width;
+    const bool fits = ELLIPSE_SIGMAS * sigma_m * view->pixels_per_metre <
+                      fmin(view->area.width, view->area.height);
     plan_ellipse(view, pk_pose2_position(estimate->pose), pk_pose2_parent_covariance(estimate),
                  ELLIPSE_SIGMAS, colour_faded(ink, fits ? 0.07 : 0), (draw_pen){ink, 1.2, 0});
     plan_robot(view, estimate->pose, 17, ink, (draw_pen){palette_paper, 0.8, 0});
