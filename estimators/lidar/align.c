@@ -20,7 +20,7 @@ static const double farthest_pose_m = 1e5;
 // The tolerance on a pair starts at what the prior allows, and shrinks to a few range sigmas.
 static const double widest_tolerance_m = 0.4;
 static const double final_tolerance_sigmas = 4;
-static const double tolerance_decay = 0.6;
+static const double tolerance_decay = 0.5;
 static const double prior_sigmas = 3;
 
 /** Neighbours are sought this far beyond twice the tolerance, since far pieces are sparse. */
@@ -30,7 +30,7 @@ static const double extra_reach_m = 0.2;
 static const double typical_range_m = 4;
 
 /** A step shorter than this share of the tolerance ends the iteration. */
-static const double settled_share = 0.01;
+static const double settled_share = 0.02;
 
 /** The prior is Student's t with this many degrees of freedom, because wheels slip. */
 static const double prior_freedom = 4;
