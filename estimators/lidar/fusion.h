@@ -22,7 +22,6 @@ typedef struct {
     double *ranges_m;  /**< Of the reference. */
     pk_scan reference; /**< The earlier scan, against which new ones are matched. */
     pk_pose2 T_reference_robot;
-    pk_pose2 last_motion;
 
     pk_fingerprint_database database; /**< A copy, on `cells`. */
     pk_fingerprint_cell *cells;

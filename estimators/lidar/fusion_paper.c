@@ -131,10 +131,9 @@ static pk_pose2_estimate weigh_steps(const pk_pose2_estimate *predicted,
 /* Equation (7). Returns whether the scan matched. */
 static bool move(pk_lidar_localizer *self, const pk_scan *scan, const pk_pose2_estimate *odometry)
 {
-    pk_pose2_estimate step = {.pose = odometry ? odometry->pose : self->paper.last_motion};
+    pk_pose2_estimate step = {.pose = odometry ? odometry->pose : (pk_pose2){0}};
     const bool matched =
         match_scan(&self->paper, scan, self->config.scans.mount.T_robot_scanner, &step.pose);
-    self->paper.last_motion = step.pose;
 
     const pk_pose2 driven = odometry ? odometry->pose : step.pose;
     const double travel_m = hypot(driven.x, driven.y);
