@@ -43,6 +43,7 @@ struct pk_scan_tracker {
     pk_pose2_estimate start_map; /**< T_start_map; the map's frame is the last key scan's. */
     pk_pose2_estimate map_robot; /**< T_map_robot. */
     pk_pose2 last_motion;
+    pk_pose2 unreported; /**< The motion since the odometer last reported any. */
     pk_mat3 unmatched; /**< Covariance of the motion since the robot was last placed on the map. */
 
     pk_prior_noise odometer_noise;
@@ -133,13 +134,24 @@ static pk_prior_noise *noise_to_learn(pk_scan_tracker *tracker, const pk_scan_od
     return given->m[0][0] + given->m[1][1] + given->m[2][2] > 0 ? NULL : &tracker->odometer_noise;
 }
 
+static bool is_stalled(const pk_scan_odometry *odometry)
+{
+    return odometry && odometry->T_previous_current.x == 0 && odometry->T_previous_current.y == 0 &&
+           odometry->T_previous_current.heading == 0;
+}
+
 static pk_pose2_estimate predict_motion(pk_scan_tracker *tracker, const pk_scan_odometry *odometry)
 {
     const pk_prior_noise *noise = noise_to_learn(tracker, odometry);
-    const pk_pose2 motion = odometry ? odometry->T_previous_current : tracker->last_motion;
+    pk_pose2 motion = odometry ? odometry->T_previous_current : tracker->last_motion;
+
+    // The first report after a stall includes the motion that the scans have already seen.
+    if (odometry && !is_stalled(odometry)) {
+        motion = pk_pose2_between(tracker->unreported, motion);
+    }
 
     // An odometer that reports exactly nothing may have stalled: the robot may still be moving.
-    if (noise && motion.x == 0 && motion.y == 0 && motion.heading == 0) {
+    if (noise && is_stalled(odometry)) {
         const double variance = pk_square(tracker->last_motion.x) +
                                 pk_square(tracker->last_motion.y) +
                                 pk_square(tracker->last_motion.heading);
@@ -264,6 +276,9 @@ pk_status pk_scan_tracker_update(pk_scan_tracker *tracker, const pk_scan *scan,
 
     step->estimate = chain(tracker->start_map, tracker->map_robot);
     tracker->last_motion = step->motion.pose;
+    tracker->unreported = is_stalled(odometry)
+                              ? pk_pose2_compose(tracker->unreported, step->motion.pose)
+                              : (pk_pose2){0, 0, 0};
     if (is_key_scan(tracker, &fit)) {
         add_key_scan(tracker);
     }
