@@ -25,6 +25,16 @@ static const double STRETCH_END_SIGMA_M = 0.01;
 /** Three sigmas: a stretch on which the wheels slipped says nothing of their size. */
 static const double SLIP_GATE = 9;
 
+/** A step's size is its length plus the wheels' travel in its turn. */
+static const double SHORT_STEP_M = 0.05;
+static const double SHORT_STEP_S = 0.1;
+static const double HALF_TRACK_M = 0.5;
+
+/** Over short steps: how a robot strays from a steady pace, and an odometer's resolution. */
+static const double COASTING_M_PER_SQRT_S = 0.01;
+static const double COASTING_RAD_PER_SQRT_S = 0.05;
+static const double LEAST_PRIOR_VARIANCE = 1e-7;
+
 /** The light tracker needs some spread in every step. */
 static const double LEAST_STEP_VARIANCE_M2 = 1e-6;
 
@@ -94,19 +104,48 @@ static void follow_step(pk_fusion_belief *belief, const pk_scan_step *last,
     }
 }
 
+/*
+ * The scan tracker learns its prior's noise from the scans. Over a short step it would learn their
+ * noise instead, and then follow any walker down a bare corridor, so there the noise is stated.
+ */
+static pk_scan_odometry predict(const pk_lidar_localizer *self, pk_pose2 nominal,
+                                const pk_pose2_estimate *odometry)
+{
+    const pk_fusion_belief *belief = &self->belief;
+    const pk_pose2 motion = {belief->scale * nominal.x, belief->scale * nominal.y,
+                             odometry ? nominal.heading : self->tracked.last.motion.pose.heading};
+    const double scale_m2 =
+        belief->covariance[PK_FUSION_SCALE][PK_FUSION_SCALE] * pk_square(nominal.x);
+    const double size_m =
+        hypot(motion.x, motion.y) + HALF_TRACK_M * fabs(motion.heading) + sqrt(scale_m2);
+
+    // A step of nothing may be a stalled odometer or a repeated stamp.
+    if (size_m == 0 || size_m > SHORT_STEP_M ||
+        (!odometry && (nominal.x == 0 || nominal.x > SHORT_STEP_S))) {
+        return (pk_scan_odometry){.T_previous_current = motion};
+    }
+
+    const double coasting_m2 = pk_square(COASTING_M_PER_SQRT_S) * nominal.x;
+    const double coasting_rad2 = pk_square(COASTING_RAD_PER_SQRT_S) * nominal.x;
+    const pk_mat3 noise =
+        odometry ? odometry->covariance : pk_mat3_diagonal(coasting_m2, coasting_m2, coasting_rad2);
+    const pk_mat3 doubt = pk_mat3_diagonal(scale_m2 + LEAST_PRIOR_VARIANCE, LEAST_PRIOR_VARIANCE,
+                                           LEAST_PRIOR_VARIANCE);
+    return (pk_scan_odometry){motion, pk_mat3_add_scaled(noise, doubt, 1)};
+}
+
 static pk_status move(pk_lidar_localizer *self, const pk_lidar_frame *frame,
                       const pk_pose2_estimate *odometry)
 {
     pk_fusion_default *tracked = &self->tracked;
     pk_fusion_belief *belief = &self->belief;
     const pk_pose2 nominal = odometry ? odometry->pose : (pk_pose2){frame->duration_s, 0, 0};
-    const pk_scan_odometry prior = {.T_previous_current = {belief->scale * nominal.x,
-                                                           belief->scale * nominal.y,
-                                                           nominal.heading}};
+    const pk_scan_odometry prior = predict(self, nominal, odometry);
+    const bool has_prior = odometry || tracked->last.degenerate || prior.covariance.m[0][0] > 0;
 
     pk_scan_step step;
-    const pk_status status = pk_scan_tracker_update(
-        tracked->scans, &frame->scan, odometry || tracked->last.degenerate ? &prior : NULL, &step);
+    const pk_status status =
+        pk_scan_tracker_update(tracked->scans, &frame->scan, has_prior ? &prior : NULL, &step);
     if (status != PK_OK) {
         return status;
     }
