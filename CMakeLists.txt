@@ -5,6 +5,7 @@ project(posekeel VERSION 0.1.0 LANGUAGES C
 option(POSEKEEL_HARNESS "Build the posekeel command" ${PROJECT_IS_TOP_LEVEL})
 option(POSEKEEL_TESTS "Build the tests" ${POSEKEEL_HARNESS})
 option(POSEKEEL_PEERS "Benchmark other libraries beside ours" OFF)
+option(POSEKEEL_SURF "Include SURF, which OpenCV ships only as non-free" ON)
 option(POSEKEEL_WERROR "Treat compiler warnings as errors" OFF)
 option(POSEKEEL_SANITIZE "Build with ASan and UBSan" OFF)
 

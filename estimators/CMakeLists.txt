@@ -29,6 +29,12 @@ endfunction()
 
 posekeel_add_part(qr zbar libqrencode)
 
+if(POSEKEEL_SURF)
+  set_source_files_properties(features/extractor.c PROPERTIES COMPILE_DEFINITIONS POSEKEEL_SURF)
+else()
+  list(REMOVE_ITEM sources features/surf.c)
+endif()
+
 add_library(posekeel ${sources})
 add_library(posekeel::posekeel ALIAS posekeel)
 target_include_directories(posekeel PUBLIC include PRIVATE .)

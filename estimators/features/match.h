@@ -19,7 +19,7 @@ typedef struct {
 /** How many bits differ. Unrelated descriptors lie about 128 apart, true pairs mostly under 64. */
 unsigned pk_hamming_distance(const pk_binary_descriptor *a, const pk_binary_descriptor *b);
 
-/** Many times faster than a loop over pk_hamming_distance. */
+/** Without candidates, both distances are PK_HAMMING_NONE. */
 pk_hamming_match pk_hamming_nearest(pk_vectors vectors, const pk_binary_descriptor *query,
                                     const pk_binary_descriptor *candidates, size_t count);
 
