@@ -5,6 +5,7 @@
 #include <png.h>
 
 #include <stdlib.h>
+#include <string.h>
 
 /** The size after division by the least whole number that brings it within the limit. */
 static size_t shrunk_size(size_t size, size_t most)
@@ -37,6 +38,10 @@ bitmap *bitmap_shrink(bitmap picture, size_t most_width, size_t most_height)
     bitmap *copy = allocate(1, sizeof *copy + width * height * picture.channels);
     uint8_t *bytes = (uint8_t *)(copy + 1);
     *copy = (bitmap){width, height, picture.channels, bytes};
+    if (width == picture.width && height == picture.height) {
+        memcpy(bytes, picture.bytes, width * height * picture.channels);
+        return copy;
+    }
 
     for (size_t row = 0; row < height; row++) {
         for (size_t column = 0; column < width; column++) {

@@ -209,29 +209,40 @@ void raster_stroke(raster *image, size_t count, const pk_vec2 *points, draw_pen 
     paint_mask(image, all_rows, pen.colour, false);
 }
 
-/** Which of `count` cells, spread over `length` from `start`, lies under a sample of a pixel. */
-static size_t sampled_cell(int pixel, int sample, double start, double length, size_t count)
+/** The cells under a pixel's samples, along one axis. */
+typedef struct {
+    size_t cells[BITMAP_SAMPLES];
+} pixel_samples;
+
+/** Of `count` cells, spread over `length` from `start`. */
+static pixel_samples sampled_cells(int pixel, double start, double length, size_t count)
 {
-    const double share = (pixel + (sample + 0.5) / BITMAP_SAMPLES - start) / length;
-    return (size_t)pk_clamp(share * (double)count, 0, (double)count - 1);
+    pixel_samples samples;
+    for (int sample = 0; sample < BITMAP_SAMPLES; sample++) {
+        const double share = (pixel + (sample + 0.5) / BITMAP_SAMPLES - start) / length;
+        samples.cells[sample] = (size_t)pk_clamp(share * (double)count, 0, (double)count - 1);
+    }
+    return samples;
 }
 
-static uint32_t sample_bitmap(bitmap picture, draw_rect area, int column, int row)
+static uint32_t sample_bitmap(bitmap picture, const pixel_samples *x, const pixel_samples *y)
 {
-    uint32_t sums[3] = {0};
+    const size_t channel_step = picture.channels == 1 ? 0 : 1;
+    uint32_t red = 0;
+    uint32_t green = 0;
+    uint32_t blue = 0;
     for (int down = 0; down < BITMAP_SAMPLES; down++) {
-        const size_t y = sampled_cell(row, down, area.y, area.height, picture.height);
+        const uint8_t *row = picture.bytes + y->cells[down] * picture.width * picture.channels;
         for (int across = 0; across < BITMAP_SAMPLES; across++) {
-            const size_t x = sampled_cell(column, across, area.x, area.width, picture.width);
-            const uint8_t *cell = picture.bytes + (y * picture.width + x) * picture.channels;
-            for (size_t channel = 0; channel < COUNT_OF(sums); channel++) {
-                sums[channel] += cell[picture.channels == 1 ? 0 : channel];
-            }
+            const uint8_t *cell = row + x->cells[across] * picture.channels;
+            red += cell[0];
+            green += cell[channel_step];
+            blue += cell[2 * channel_step];
         }
     }
 
     const uint32_t count = BITMAP_SAMPLES * BITMAP_SAMPLES;
-    return (sums[0] / count) << 16 | (sums[1] / count) << 8 | sums[2] / count;
+    return (red / count) << 16 | (green / count) << 8 | blue / count;
 }
 
 void raster_bitmap(raster *image, bitmap picture, draw_rect area)
@@ -239,10 +250,18 @@ void raster_bitmap(raster *image, bitmap picture, draw_rect area)
     const pixel_span rows = span_within(round(area.y), round(area.y + area.height), image->clip_y);
     const pixel_span columns =
         span_within(round(area.x), round(area.x + area.width), image->clip_x);
+
+    pixel_samples *across = allocate((size_t)image->width, sizeof *across);
+    for (int column = columns.first; column < columns.end; column++) {
+        across[column] = sampled_cells(column, area.x, area.width, picture.width);
+    }
+
     for (int row = rows.first; row < rows.end; row++) {
+        const pixel_samples down = sampled_cells(row, area.y, area.height, picture.height);
         uint32_t *pixels = image->pixels + (size_t)row * (size_t)image->width;
         for (int column = columns.first; column < columns.end; column++) {
-            pixels[column] = sample_bitmap(picture, area, column, row);
+            pixels[column] = sample_bitmap(picture, &across[column], &down);
         }
     }
+    free(across);
 }
