@@ -15,8 +15,9 @@ static const double SHARE_OF_ENVELOPE_SHOWN = 0.95;
 static const double SHARE_OF_ERRORS_SHOWN = 0.995;
 static const double HEADROOM = 1.25;
 
-/** A history reaches this far below its lowest curve's median; an exact start would stretch it. */
-static const double DEEPEST_DIP = 0.2;
+/** A history reaches a little below this share of its points; an exact start would stretch it. */
+static const double SHARE_OF_HISTORY_BELOW = 0.03;
+static const double FOOTROOM = 0.6;
 
 enum {
     HISTORY_POINTS = 120
@@ -100,7 +101,7 @@ void draw_error_history(const error_series *series, history_subject subject, boo
     for (size_t which = 0; which < count; which++) {
         history_curve *curve = &curves[which];
         average_history(series, subject, which, curve);
-        low = fmin(low, DEEPEST_DIP * size_quantile(curve->count, curve->rms, 0.5));
+        low = fmin(low, FOOTROOM * size_quantile(curve->count, curve->rms, SHARE_OF_HISTORY_BELOW));
         high = fmax(high, HEADROOM * size_quantile(curve->count, curve->rms, 1));
     }
 

@@ -1,6 +1,7 @@
 /** Planar tracks, seen from above. */
 #include "harness/figures/ranks.h"
 #include "harness/figures/tracks.h"
+#include "harness/presentation.h"
 #include "math/pose.h"
 #include "math/scalar.h"
 #include "math/vector.h"
@@ -232,6 +233,22 @@ static void write_plan(const planar_tracks *tracks, size_t which, double width, 
     draw_list_destroy(picture);
 }
 
+static void write_ground_key(const planar_tracks *tracks, page *report)
+{
+    legend_entry entries[MOST_LEGEND_ENTRIES];
+    const size_t count =
+        tracks->list_ground != NULL ? tracks->list_ground(tracks->run, entries) : 0;
+    if (count == 0) {
+        return;
+    }
+
+    draw_list *picture =
+        draw_list_create(PAGE_FULL_WIDTH, legend_height(count, entries, PAGE_FULL_WIDTH));
+    legend_draw(picture, draw_list_bounds(picture), count, entries);
+    page_figure(report, picture, "%s", "");
+    draw_list_destroy(picture);
+}
+
 void tracks_write_plans(const planar_tracks *tracks, page *report)
 {
     const size_t count = tracks->run->estimator_count;
@@ -251,4 +268,5 @@ void tracks_write_plans(const planar_tracks *tracks, page *report)
     for (size_t which = 0; which < count; which++) {
         write_plan(tracks, which, width, report);
     }
+    write_ground_key(tracks, report);
 }

@@ -19,6 +19,9 @@ typedef struct {
     /** What lies under the tracks, such as a map, and how far it reaches. */
     void (*draw_ground)(const trial *run, const plan_view *view);
     plan_bounds ground_bounds;
+
+    /** Names what `draw_ground` shows, and returns how many entries that takes. May be null. */
+    size_t (*list_ground)(const trial *run, legend_entry *entries);
 } planar_tracks;
 
 /** Stands for the truth where an estimator's index is expected. */

@@ -54,8 +54,8 @@ static void draw_nothing(const trial *run __attribute__((unused)),
 
 static planar_tracks first_instants(size_t count)
 {
-    return (planar_tracks){&RUN,           count,        each_second,        moving_truth,
-                           still_estimate, draw_nothing, plan_bounds_empty()};
+    return (planar_tracks){&RUN,           count,        each_second,         moving_truth,
+                           still_estimate, draw_nothing, plan_bounds_empty(), NULL};
 }
 
 static const char *report_on(planar_tracks tracks)

@@ -90,6 +90,7 @@ planar_tracks lidar_tracks(const trial *run)
         .estimate = estimate_at,
         .draw_ground = lidar_draw_building,
         .ground_bounds = bounds,
+        .list_ground = lidar_list_building,
     };
 }
 

@@ -82,14 +82,16 @@ static void write_maps(const planar_tracks *tracks, page *report)
     page_note(report,
               "%s: %zu of its %zu scans, each drawn at the pose estimated for it. Good poses give "
               "thin walls. No loop is closed, so drift shows as doubled walls where the robot "
-              "comes back.",
+              "comes back.%s",
               finished->plan->simulated ? "The first simulated trial" : "The real recording",
-              truth->clouds.count, truth->track.count);
+              truth->clouds.count, truth->track.count,
+              truth->people.count > 0 ? " People who walk by leave faint streaks." : "");
 
     // The leader's map is large, and the others share rows unless the ground is a long strip.
     const bool has_truth = tracks_have_truth(tracks);
     const size_t others = finished->estimator_count - (has_truth ? 0 : 1);
-    const double width = others == 1 || tracks_are_long(tracks) ? PAGE_FULL_WIDTH : PAGE_HALF_WIDTH;
+    const double shared_width = others % 3 == 0 ? PAGE_THIRD_WIDTH : PAGE_HALF_WIDTH;
+    const double width = others == 1 || tracks_are_long(tracks) ? PAGE_FULL_WIDTH : shared_width;
     for (size_t rank = 0; rank < finished->estimator_count; rank++) {
         write_map(tracks, estimator_of_rank(finished->plan, rank),
                   rank == 0 ? PAGE_FULL_WIDTH : width, report);
