@@ -8,6 +8,7 @@
     take(qr_detect_kernel) \
     take(handeye_step_kernel) \
     take(icp_kernel) \
+    take(dbscan_kernel) \
     /* The list ends here. */
 // clang-format on
 
