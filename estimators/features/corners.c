@@ -14,7 +14,7 @@ enum {
 static const float LEVEL_FACTOR = 1.5F;
 
 /** A coarser level's corners count this much, as they are placed less exactly. */
-static const float LEVEL_WEIGHT = 0.7F;
+static const float LEVEL_WEIGHT = 0.5F;
 
 /** In pixels of a level. Nearer its border, too much of the pattern would lie outside. */
 static const int BORDER = 6;

@@ -3,7 +3,7 @@
 #include <math.h>
 
 static const double GOLDEN_ANGLE = 2.399963229728653;
-static const double PATTERN_RADIUS = 14;
+static const double PATTERN_RADIUS = 17;
 
 /** The radius grows as this power of the index; a half would fill the disc evenly. */
 static const double SPIRAL_POWER = 0.65;
@@ -11,12 +11,12 @@ static const double SPIRAL_POWER = 0.65;
 /** These innermost points lie close together, and read the finer image. */
 static const int FINE_POINTS = 24;
 
-/** Word w compares each point with the one that lies this far further along the spiral. */
-static const int PARTNER_STEPS[PK_BINARY_WORDS] = {3, 7, 13, 22};
+/** A word compares each point with one so far along. Fibonacci numbers lead to neighbours. */
+static const int PARTNER_STEPS[PK_BINARY_WORDS] = {5, 8, 13, 21};
 
 /** The orientation comes from a disc of this many steps in radius. */
 static const int DISC_STEPS = 4;
-static const float DISC_STEP = 2.5F;
+static const float DISC_STEP = 3.3F;
 
 /** The share of the patch's slope that is taken out. Left in, it sets many bits alike. */
 static const float SLOPE_SHARE = 0.5F;
