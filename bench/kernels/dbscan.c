@@ -9,7 +9,9 @@
 
 /* The settings of Hochdorfer and Schlegel. */
 #define RADIUS_M 0.2
-enum { MIN_POINTS = 4 };
+enum {
+    MIN_POINTS = 4
+};
 
 typedef struct {
     size_t count;

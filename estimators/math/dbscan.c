@@ -14,7 +14,9 @@
 #define CUBE_RADII 2.001
 #define MAX_CUBE 1e15 /* Cubes beyond this one are merged with it, which only costs time. */
 
-enum { CUBES_AT_CORNER = 8 };
+enum {
+    CUBES_AT_CORNER = 8
+};
 
 typedef struct {
     pk_vec3 point;

@@ -12,7 +12,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { PK_DBSCAN_OUTLIER = -1 };
+enum {
+    PK_DBSCAN_OUTLIER = -1
+};
 
 /** The working memory. An instance serves one thread at a time. */
 typedef struct pk_dbscan pk_dbscan;

@@ -36,6 +36,25 @@ typedef struct {
     double tilt_sigma_rad;   /**< Of one reading of the inclinometer. */
 } pk_slam_motion_noise;
 
+typedef enum {
+    PK_SLAM_DELETE_BY_RATING, /**< The least informative landmark of the fullest cluster. */
+    PK_SLAM_DELETE_NOTHING,
+    PK_SLAM_DELETE_AT_RANDOM,
+} pk_slam_deletion;
+
+/** Settings of PK_SLAM_PAPER, which takes SURF features. docs/slam-paper.md explains them. */
+typedef struct {
+    double range_sigma_m;
+    double bearing_sigma_rad;
+    double descriptor_gate; /**< Descriptors match below this chi-square distance. */
+    double gate;            /**< The largest squared Mahalanobis distance of a match. */
+
+    pk_slam_deletion deletion;
+    size_t kept_landmarks; /**< Deletion brings the map down to this, if it can. */
+    double cluster_radius_m;
+    size_t cluster_viewpoints; /**< The fewest within the radius that make a cluster. */
+} pk_slam_paper_config;
+
 typedef struct {
     pk_slam_method method;
     size_t max_landmarks; /**< Memory and time grow with its square. */
@@ -45,6 +64,7 @@ typedef struct {
     double half_view_y_rad; /**< ...and down it. */
     pk_slam_motion_noise noise;
     bool localize_only; /**< Never add, move or delete a landmark; see pk_slam_import. */
+    pk_slam_paper_config paper;
 } pk_slam_config;
 
 /** What the sensors read at one instant. */
@@ -70,6 +90,7 @@ typedef struct {
     size_t rejected; /**< Features that looked like a landmark, but did not fit. */
     size_t added;
     size_t deleted;
+    size_t turned_away; /**< New features that PK_SLAM_PAPER had no room for. */
     size_t landmark_count;
     uint64_t unbounded_count; /**< The landmarks that a map without a budget would hold by now. */
 } pk_slam_result;

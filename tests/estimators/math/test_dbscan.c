@@ -5,7 +5,10 @@
 
 #include <stdbool.h>
 
-enum { MAX_POINTS = 300, MIN_POINTS = 4 };
+enum {
+    MAX_POINTS = 300,
+    MIN_POINTS = 4
+};
 #define RADIUS 0.25
 
 static bool near(pk_vec3 a, pk_vec3 b)
@@ -57,9 +60,8 @@ static size_t grid_dbscan(const pk_vec3 *points, size_t count, int32_t *labels)
     return cluster_count;
 }
 
-static void the_grid_agrees_with_the_definition_at_every_density(void **state)
+TEST(the_grid_agrees_with_the_definition_at_every_density)
 {
-    (void)state;
     pk_random random = pk_random_seeded(1);
     pk_dbscan *dbscan = pk_dbscan_create(MAX_POINTS, RADIUS, MIN_POINTS);
     size_t all_clusters = 0;
@@ -86,9 +88,8 @@ static void the_grid_agrees_with_the_definition_at_every_density(void **state)
     pk_dbscan_destroy(dbscan);
 }
 
-static void a_point_at_the_radius_of_a_core_point_joins_but_does_not_spread(void **state)
+TEST(a_point_at_the_radius_of_a_core_point_joins_but_does_not_spread)
 {
-    (void)state;
     const pk_vec3 points[] = {{0.5, 0, 0}, {0.25, 0, 0}, {0, 0, 0}, {-0.1, 0, 0}, {-0.2, 0, 0}};
     const int32_t expected[] = {PK_DBSCAN_OUTLIER, 0, 0, 0, 0};
 
@@ -97,9 +98,8 @@ static void a_point_at_the_radius_of_a_core_point_joins_but_does_not_spread(void
     assert_memory_equal(labels, expected, sizeof expected);
 }
 
-static void too_few_points_make_no_cluster(void **state)
+TEST(too_few_points_make_no_cluster)
 {
-    (void)state;
     const pk_vec3 points[MIN_POINTS] = {{0, 0, 0}};
 
     int32_t labels[MIN_POINTS];
@@ -108,9 +108,8 @@ static void too_few_points_make_no_cluster(void **state)
     assert_int_equal(grid_dbscan(points, MIN_POINTS, labels), 1);
 }
 
-static void points_beyond_the_grid_are_clustered_too(void **state)
+TEST(points_beyond_the_grid_are_clustered_too)
 {
-    (void)state;
     const pk_vec3 far = {1e100, -1e100, 0};
     const pk_vec3 points[] = {far, far, {2e100, -1e100, 0}, far, far};
     const int32_t expected[] = {0, 0, PK_DBSCAN_OUTLIER, 0, 0};
