@@ -19,6 +19,9 @@ static const double SIGMA_FLOOR_M = 1e-4;
 static const double EDGE_SIGMAS = 3.5;
 static const double CREASE_PIXELS = 2;
 
+/** Noise alone stays under this chi-square a degree: its 95% quantile for 22 degrees. */
+static const double NOISE_MISFIT = 1.54;
+
 /** The tangent of 80 degrees. Mixed pixels pose as a surface that is seen more obliquely. */
 static const double STEEPEST_SLOPE = 5.7;
 
@@ -202,7 +205,8 @@ pk_place_outcome pk_place_keypoint(const pk_extractor_config *config, const pk_c
     // Shot noise averages out over the window; other cameras' neighbouring pixels err together.
     // Scatter beyond the noise is the surface's shape, which does not average out either.
     const double noise = frame->amplitude != NULL ? fitted.covariance.m[0][0] : centre.variance;
-    const double shape = fmax(misfit - 1, 0) * fitted.covariance.m[0][0] * (double)around.count;
+    const double shape =
+        fmax(misfit - NOISE_MISFIT, 0) * fitted.covariance.m[0][0] * (double)around.count;
     const bool placed = back_project(config, keypoint, fitted.plane, noise + shape, feature);
     return placed ? PK_PLACED : PK_PLACE_INACCURATE;
 }

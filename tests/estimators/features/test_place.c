@@ -85,7 +85,7 @@ TEST(the_covariance_matches_the_scatter_under_equation_3)
     }
 
     for (int axis = 0; axis < 3; axis++) {
-        assert_between(scatter.m[axis][axis] / claimed.m[axis][axis], 0.7, 1.2);
+        assert_between(scatter.m[axis][axis] / claimed.m[axis][axis], 0.8, 1.2);
     }
 }
 

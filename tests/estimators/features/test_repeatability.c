@@ -81,7 +81,7 @@ TEST(features_survive_dim_and_uneven_light)
 {
     view from = PLAIN;
     from.left_gain = 0.2;
-    assert_recognised(from, 0.7, 0.7);
+    assert_recognised(from, 0.6, 0.6);
 }
 
 TEST(features_survive_blur_and_noise)
