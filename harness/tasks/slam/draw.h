@@ -1,0 +1,117 @@
+/** The pictures that the live view and the report share. */
+#pragma once
+
+#include "harness/figures/errors.h"
+#include "harness/figures/tracks.h"
+#include "harness/presentation.h"
+#include "harness/tasks/slam/slam.h"
+#include "viz/scene.h"
+
+/** In pixels. */
+static const double SLAM_HEADING_HEIGHT = 20;
+
+extern const colour SLAM_PERSON_COLOUR;
+
+/** Writes the heading, and returns the area below it. */
+draw_rect slam_under_heading(draw_list *list, draw_rect area, const char *heading);
+
+/* A trial so far. */
+
+size_t slam_leader(const trial *run);
+size_t slam_frame_count(const trial *run);
+nanoseconds slam_stamp_at(const trial *run, size_t frame);
+bool slam_has_truth(const trial *run);
+
+/** Null if the estimator failed before the frame. */
+const pk_slam_result *slam_result_at(const trial *run, size_t which, size_t frame);
+
+/** T_map_robot by an estimator, or by TRACK_OF_TRUTH. Null where there is none. */
+const pk_pose3 *slam_pose_at(const trial *run, size_t which, size_t frame);
+
+size_t slam_count_lost(const trial *run, size_t which);
+
+typedef LIST(pk_slam_landmark) slam_landmarks;
+
+/** Free the items. */
+slam_landmarks slam_copy_landmarks(const trial *run, size_t which);
+
+/** Where a trial takes place, and the camera that sees it. */
+typedef struct {
+    const lab_boxes *lab; /**< Null for a recording. */
+    const lab_crowd *crowd;
+    pk_pose3
+        T_upright_map; /**< Pictures have z up, but a lone camera's map has the camera's axes. */
+    pk_pose3 T_robot_camera;
+    pk_camera lens;
+    pk_vec2 image_size;
+} slam_stage;
+
+slam_stage slam_stage_of(const trial *run);
+
+/* Images. */
+
+/** A frame, and what an estimator made of it. Without images, only their size is set. */
+typedef struct {
+    pk_camera_frame images;
+    const pk_feature *features;
+    const pk_slam_use *uses;
+    size_t feature_count;
+} slam_shot;
+
+slam_shot slam_latest_shot(const trial *run, size_t which);
+size_t slam_count_images(const slam_shot *shot);
+
+typedef enum {
+    IMAGES_IN_COLUMN,
+    IMAGES_IN_ROW
+} image_layout;
+
+/** The size of the largest picture of the shot's images that fits the room. */
+pk_vec2 slam_fit_images(const slam_shot *shot, image_layout layout, pk_vec2 room);
+
+/** Into an area of that size. */
+void slam_draw_images(const slam_shot *shot, image_layout layout, draw_list *list, draw_rect area);
+size_t slam_list_feature_uses(legend_entry *entries);
+
+/* Space. */
+
+/** Leaves the furniture in the view's open layer, so that people sort against it. */
+void slam_draw_lab(scene_view *view, const lab_boxes *lab);
+void slam_draw_crowd(scene_view *view, const lab_crowd *crowd);
+void slam_draw_robot(scene_view *view, pk_pose3 T_lab_robot, pk_pose3 T_robot_camera);
+
+/** The world, the truth, and one estimator's map and track; `with_rivals` adds the other tracks. */
+void slam_draw_space(const trial *run, size_t which, bool with_rivals, viewpoint eye,
+                     draw_list *list, draw_rect area);
+
+/** The tracks alone, from above. */
+void slam_draw_plan(const trial *run, draw_list *list, draw_rect area);
+size_t slam_list_space(const trial *run, legend_entry *entries);
+
+/* Against time. */
+
+typedef enum {
+    SLAM_X,
+    SLAM_Y,
+    SLAM_Z,
+    SLAM_ABOUT_X,
+    SLAM_ABOUT_Y,
+    SLAM_ABOUT_Z,
+    SLAM_POSITION,
+    SLAM_ROTATION,
+} slam_component;
+
+/** Along and about the map's axes, in metres and degrees. */
+error_series slam_errors(const trial *run, slam_component component);
+
+/** Of SLAM_POSITION or SLAM_ROTATION; without truth, the claimed sigma. */
+void slam_draw_history(const trial *run, slam_component component, bool with_legend,
+                       draw_list *list, draw_rect area);
+
+/** Each estimator's landmarks, and those that the leader would have had without a budget. */
+void slam_draw_landmark_counts(const trial *run, bool with_legend, draw_list *list, draw_rect area);
+
+/** Features matched and rejected in a frame, with the times when the estimator was lost. */
+void slam_draw_tracking(const trial *run, size_t which, draw_list *list, draw_rect area);
+
+void slam_write_figures(const trial *finished, page *report);

@@ -1,0 +1,99 @@
+/** The simulated lab, its people and the robot, as solids. */
+#include "harness/tasks/slam/draw.h"
+#include "math/vector.h"
+#include "viz/solids.h"
+
+/** A Pioneer 3-DX, from its data sheet. */
+static const pk_vec3 BODY_SIZE_M = {0.45, 0.33, 0.18};
+static const double WHEEL_RADIUS_M = 0.1;
+static const double HALF_TRACK_M = 0.2;
+
+static const double MAST_RADIUS_M = 0.03;
+static const pk_vec3 CAMERA_SIZE_M = {0.12, 0.12, 0.12};
+
+static const colour ROBOT_RED = {200, 40, 45, 255};
+const colour SLAM_PERSON_COLOUR = {140, 100, 190, 255};
+
+/** Pale, so that the landmarks and tracks stand out. */
+static const colour MATERIAL_COLOURS[LAB_MATERIALS] = {
+    [LAB_WALL] = {255, 255, 255, 150},       [LAB_RAMP] = {232, 226, 200, 255},
+    [LAB_POSTER] = {222, 232, 245, 255},     [LAB_NOTICES] = {244, 232, 208, 255},
+    [LAB_WHITEBOARD] = {255, 255, 255, 255}, [LAB_BOOKS] = {240, 226, 216, 255},
+    [LAB_CABINET] = {236, 240, 245, 255},    [LAB_WOOD] = {248, 236, 218, 255},
+    [LAB_CARTON] = {242, 226, 198, 255},     [LAB_EQUIPMENT] = {218, 224, 232, 255},
+    [LAB_SCREEN] = {140, 148, 160, 255},     [LAB_DARK_CLOTH] = {160, 164, 174, 255},
+    [LAB_STEEL] = {226, 236, 242, 255},      [LAB_SKIN] = {240, 205, 180, 255},
+};
+
+/** Only faces that look into the room are drawn, so the near walls never hide it. */
+static void draw_exposed_faces(scene_view *view, const lab_box *box)
+{
+    for (size_t side = 0; side < LAB_BOX_FACES; side++) {
+        const lab_face face = lab_box_face(box, side);
+        if (!lab_face_is_exposed(&face)) {
+            continue;
+        }
+
+        const pk_vec3 right = pk_vec3_add(face.corner, pk_vec3_scale(face.across, face.width_m));
+        const pk_vec3 rise = pk_vec3_scale(face.up, face.height_m);
+        const pk_vec3 corners[] = {face.corner, right, pk_vec3_add(right, rise),
+                                   pk_vec3_add(face.corner, rise)};
+        scene_face(view, COUNT_OF(corners), corners, MATERIAL_COLOURS[box->material]);
+    }
+}
+
+static bool is_backdrop(lab_material material)
+{
+    return material == LAB_WALL || material == LAB_RAMP;
+}
+
+void slam_draw_lab(scene_view *view, const lab_boxes *lab)
+{
+    for (size_t i = 0; i < lab->count; i++) {
+        if (is_backdrop(lab->items[i].material)) {
+            draw_exposed_faces(view, &lab->items[i]);
+        }
+    }
+    scene_next_layer(view);
+
+    for (size_t i = 0; i < lab->count; i++) {
+        const lab_material material = lab->items[i].material;
+        if (!is_backdrop(material) && material != LAB_FLOOR && material != LAB_CEILING) {
+            draw_exposed_faces(view, &lab->items[i]);
+        }
+    }
+}
+
+void slam_draw_crowd(scene_view *view, const lab_crowd *crowd)
+{
+    for (size_t i = 0; i < crowd->count; i++) {
+        lab_box parts[LAB_PERSON_BOXES];
+        lab_person_boxes(&crowd->people[i], parts);
+        for (size_t k = 0; k < COUNT_OF(parts); k++) {
+            const bool is_skin = parts[k].material == LAB_SKIN;
+            scene_box(view, parts[k].T_lab_box, parts[k].size_m,
+                      is_skin ? MATERIAL_COLOURS[LAB_SKIN] : SLAM_PERSON_COLOUR);
+        }
+    }
+}
+
+void slam_draw_robot(scene_view *view, pk_pose3 T_lab_robot, pk_pose3 T_robot_camera)
+{
+    const double deck_m = WHEEL_RADIUS_M / 2 + BODY_SIZE_M.z;
+    const pk_vec3 middle = {0, 0, deck_m - BODY_SIZE_M.z / 2};
+    scene_box(view, (pk_pose3){pk_pose3_apply(T_lab_robot, middle), T_lab_robot.rotation},
+              BODY_SIZE_M, ROBOT_RED);
+
+    for (int side = -1; side <= 1; side += 2) {
+        const pk_vec3 inner = {0, side * BODY_SIZE_M.y / 2, WHEEL_RADIUS_M};
+        const pk_vec3 outer = {0, side * HALF_TRACK_M, WHEEL_RADIUS_M};
+        scene_cylinder(view, pk_pose3_apply(T_lab_robot, inner), pk_pose3_apply(T_lab_robot, outer),
+                       WHEEL_RADIUS_M, palette_wall);
+    }
+
+    const pk_pose3 T_lab_camera = pk_pose3_compose(T_lab_robot, T_robot_camera);
+    const pk_vec3 foot = {T_robot_camera.translation.x, T_robot_camera.translation.y, deck_m};
+    scene_cylinder(view, pk_pose3_apply(T_lab_robot, foot), T_lab_camera.translation, MAST_RADIUS_M,
+                   palette_muted);
+    scene_box(view, T_lab_camera, CAMERA_SIZE_M, palette_wall);
+}

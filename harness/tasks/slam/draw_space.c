@@ -1,0 +1,306 @@
+/** The map and the tracks, in space and from above. */
+#include "harness/figures/ranks.h"
+#include "harness/tasks/slam/draw.h"
+#include "math/mat3.h"
+#include "math/statistics.h"
+#include "math/vector.h"
+#include "viz/solids.h"
+
+#include <stdlib.h>
+
+static const double AZIMUTH = -1.85;
+static const double ELEVATION = 0.85;
+
+static const double ELLIPSOID_SIGMAS = 3;
+static const double FRUSTUM_SHARE_OF_SCENE = 0.1;
+
+/** A recording's picture holds all but this share of the landmarks at either end of each axis. */
+static const double SHARE_OF_STRAYS = 0.03;
+
+/** Its edges move in such steps, so that it mostly stands still. */
+static const double FRAMING_STEP_M = 0.5;
+
+static const draw_pen TRUTH_PEN = {{20, 24, 31, 110}, 3, 0};
+static const colour UNCLUSTERED = {150, 156, 166, 255};
+
+typedef struct {
+    pk_vec3 low, high;
+} extent;
+
+/** What the parts of one picture share. */
+typedef struct {
+    const trial *run;
+    slam_stage stage;
+    scene_view *view;
+    draw_list *list;
+} painter;
+
+static pk_vec3 upright(const slam_stage *stage, pk_vec3 point_map)
+{
+    return pk_pose3_apply(stage->T_upright_map, point_map);
+}
+
+/** NaN where there is none. */
+static pk_vec3 track_point(const trial *run, const slam_stage *stage, size_t which, size_t frame)
+{
+    const pk_pose3 *T_map_robot = slam_pose_at(run, which, frame);
+    return T_map_robot != NULL ? upright(stage, T_map_robot->translation)
+                               : (pk_vec3){NAN, NAN, NAN};
+}
+
+static void include_point(extent *box, pk_vec3 point)
+{
+    box->low =
+        (pk_vec3){fmin(box->low.x, point.x), fmin(box->low.y, point.y), fmin(box->low.z, point.z)};
+    box->high = (pk_vec3){fmax(box->high.x, point.x), fmax(box->high.y, point.y),
+                          fmax(box->high.z, point.z)};
+}
+
+static void include_landmarks(extent *box, const slam_stage *stage, slam_landmarks map)
+{
+    double *x = allocate(3 * map.count, sizeof *x);
+    double *y = x + map.count;
+    double *z = y + map.count;
+    for (size_t i = 0; i < map.count; i++) {
+        const pk_vec3 point = upright(stage, map.items[i].position);
+        x[i] = point.x;
+        y[i] = point.y;
+        z[i] = point.z;
+    }
+    pk_sort(map.count, x);
+    pk_sort(map.count, y);
+    pk_sort(map.count, z);
+
+    const size_t first = (size_t)(SHARE_OF_STRAYS * (double)map.count);
+    const size_t last = map.count - 1 - first;
+    include_point(box, (pk_vec3){x[first], y[first], z[first]});
+    include_point(box, (pk_vec3){x[last], y[last], z[last]});
+    free(x);
+}
+
+/** The first whole step beyond the value, upwards for a side of 1 and downwards for -1. */
+static pk_vec3 step_beyond(pk_vec3 point, double side)
+{
+    const pk_vec3 steps = pk_vec3_scale(point, side / FRAMING_STEP_M);
+    return pk_vec3_scale((pk_vec3){floor(steps.x) + 1, floor(steps.y) + 1, floor(steps.z) + 1},
+                         side * FRAMING_STEP_M);
+}
+
+static extent find_extent(const trial *run, const slam_stage *stage, size_t which,
+                          slam_landmarks map)
+{
+    if (stage->lab != NULL) {
+        return (extent){{0, 0, 0}, {LAB_LENGTH_M, LAB_WIDTH_M, LAB_HEIGHT_M}};
+    }
+
+    extent box = {{NAN, NAN, NAN}, {NAN, NAN, NAN}};
+    for (size_t frame = 0; frame < slam_frame_count(run); frame++) {
+        include_point(&box, track_point(run, stage, TRACK_OF_TRUTH, frame));
+        include_point(&box, track_point(run, stage, which, frame));
+    }
+    if (map.count > 0) {
+        include_landmarks(&box, stage, map);
+    }
+    if (isnan(box.low.x)) {
+        include_point(&box, (pk_vec3){0, 0, 0});
+    }
+    return (extent){step_beyond(box.low, -1), step_beyond(box.high, 1)};
+}
+
+static scene_view *begin_view(extent box, viewpoint eye, draw_list *list, draw_rect area)
+{
+    pk_vec3 corners[8];
+    for (size_t i = 0; i < COUNT_OF(corners); i++) {
+        corners[i] = (pk_vec3){i & 1 ? box.high.x : box.low.x, i & 2 ? box.high.y : box.low.y,
+                               i & 4 ? box.high.z : box.low.z};
+    }
+    return scene_begin(list, area, (scene_framing){COUNT_OF(corners), corners, AZIMUTH, ELEVATION},
+                       eye);
+}
+
+/** As one thinned line over what is already drawn, so that a long drive costs little. */
+static void draw_track(const painter *paint, size_t which, draw_pen pen)
+{
+    const size_t count = slam_frame_count(paint->run);
+    pk_vec2 *pixels = allocate(count, sizeof *pixels);
+    for (size_t frame = 0; frame < count; frame++) {
+        pixels[frame] =
+            scene_to_pixel(paint->view, track_point(paint->run, &paint->stage, which, frame));
+    }
+    draw_polyline(paint->list, count, pixels, pen);
+    free(pixels);
+}
+
+static void draw_tracks(const painter *paint, size_t shown, bool with_rivals)
+{
+    const scenario *plan = paint->run->plan;
+    draw_track(paint, TRACK_OF_TRUTH, TRUTH_PEN);
+    for (size_t rank = paint->run->estimator_count; rank-- > 0;) {
+        const size_t which = estimator_of_rank(plan, rank);
+        if (with_rivals || which == shown) {
+            draw_track(paint, which, (draw_pen){estimator_colour(plan, which), 1.3, 0});
+        }
+    }
+}
+
+static colour cluster_colour(int32_t cluster)
+{
+    // Paul Tol's muted and vibrant schemes, without grey or the leading track's blue.
+    static const colour colours[] = {
+        {238, 119, 51, 255}, {0, 153, 136, 255},  {238, 51, 119, 255}, {51, 34, 136, 255},
+        {153, 153, 51, 255}, {51, 187, 238, 255}, {204, 51, 17, 255},  {17, 119, 51, 255},
+        {170, 68, 153, 255}, {221, 170, 51, 255}, {136, 34, 85, 255},
+    };
+    return cluster < 0 ? UNCLUSTERED : colours[(size_t)cluster % COUNT_OF(colours)];
+}
+
+static void draw_landmarks(const painter *paint, slam_landmarks map)
+{
+    const pk_mat3 R_upright_map = pk_quat_to_matrix(paint->stage.T_upright_map.rotation);
+    for (size_t i = 0; i < map.count; i++) {
+        const pk_slam_landmark *landmark = &map.items[i];
+        const colour ink = cluster_colour(landmark->cluster);
+        scene_ellipsoid(paint->view, upright(&paint->stage, landmark->position),
+                        pk_mat3_propagate(R_upright_map, landmark->covariance), ELLIPSOID_SIGMAS,
+                        colour_faded(ink, 0.1), (draw_pen){colour_faded(ink, 0.5), 0.7, 0});
+    }
+    scene_next_layer(paint->view);
+
+    for (size_t i = 0; i < map.count; i++) {
+        const pk_slam_landmark *landmark = &map.items[i];
+        const colour ink = cluster_colour(landmark->cluster);
+        scene_dot(paint->view, upright(&paint->stage, landmark->position), 1.6, ink);
+    }
+    scene_next_layer(paint->view);
+}
+
+/** Where each landmark was seen from: in the lab on the floor, so that they lie along the track. */
+static void draw_viewpoints(const painter *paint, slam_landmarks map)
+{
+    for (size_t i = 0; i < map.count; i++) {
+        pk_vec3 point = upright(&paint->stage, map.items[i].viewpoint);
+        if (paint->stage.lab != NULL) {
+            point.z = lab_ground_height_m((pk_vec2){point.x, point.y});
+        }
+        if (map.items[i].cluster >= 0) {
+            scene_dot(paint->view, point, 5,
+                      colour_faded(cluster_colour(map.items[i].cluster), 0.3));
+        }
+    }
+    scene_next_layer(paint->view);
+}
+
+static const pk_pose3 *latest_pose(const trial *run, size_t which)
+{
+    const size_t count = slam_frame_count(run);
+    return count > 0 ? slam_pose_at(run, which, count - 1) : NULL;
+}
+
+static void draw_camera(const painter *paint, size_t which, double depth_m, colour ink)
+{
+    const slam_stage *stage = &paint->stage;
+    const pk_pose3 *T_map_robot = latest_pose(paint->run, which);
+    if (T_map_robot != NULL) {
+        const pk_pose3 T_map_camera = pk_pose3_compose(*T_map_robot, stage->T_robot_camera);
+        scene_frustum(paint->view, pk_pose3_compose(stage->T_upright_map, T_map_camera),
+                      &stage->lens, stage->image_size, depth_m, colour_faded(ink, 0.06),
+                      (draw_pen){ink, 1.1, 0});
+    }
+}
+
+static void draw_movers(const painter *paint)
+{
+    const pk_pose3 *T_lab_robot = latest_pose(paint->run, TRACK_OF_TRUTH);
+    if (T_lab_robot != NULL) {
+        slam_draw_crowd(paint->view, paint->stage.crowd);
+        slam_draw_robot(paint->view, *T_lab_robot, paint->stage.T_robot_camera);
+    }
+}
+
+void slam_draw_space(const trial *run, size_t which, bool with_rivals, viewpoint eye,
+                     draw_list *list, draw_rect area)
+{
+    const slam_stage stage = slam_stage_of(run);
+    const slam_landmarks map = slam_copy_landmarks(run, which);
+    const extent box = find_extent(run, &stage, which, map);
+    const painter paint = {run, stage, begin_view(box, eye, list, area), list};
+
+    const double cell_m = scene_ground(paint.view, box.low, box.high);
+    if (stage.lab != NULL) {
+        slam_draw_lab(paint.view, stage.lab);
+        scene_next_layer(paint.view);
+    }
+    draw_viewpoints(&paint, map);
+    draw_tracks(&paint, which, with_rivals);
+    draw_landmarks(&paint, map);
+
+    if (stage.lab != NULL) {
+        draw_movers(&paint);
+    }
+    const double depth_m = FRUSTUM_SHARE_OF_SCENE * pk_vec3_distance(box.low, box.high);
+    draw_camera(&paint, TRACK_OF_TRUTH, depth_m, palette_truth);
+    draw_camera(&paint, which, depth_m, estimator_colour(run->plan, which));
+    scene_end(paint.view);
+
+    draw_text(list, (pk_vec2){area.x + 10, area.y + area.height - 12},
+              (text_style){.colour = palette_muted, .size = 11}, "%zu landmarks · grid of %g m",
+              map.count, cell_m);
+    free(map.items);
+}
+
+/** The track from above. The caller frees it. */
+static pk_vec2 *flat_track(const trial *run, size_t which)
+{
+    const slam_stage stage = slam_stage_of(run);
+    pk_vec2 *points = allocate(slam_frame_count(run), sizeof *points);
+    for (size_t frame = 0; frame < slam_frame_count(run); frame++) {
+        const pk_vec3 point = track_point(run, &stage, which, frame);
+        points[frame] = (pk_vec2){point.x, point.y};
+    }
+    return points;
+}
+
+void slam_draw_plan(const trial *run, draw_list *list, draw_rect area)
+{
+    const size_t count = slam_frame_count(run);
+    pk_vec2 *truth = flat_track(run, TRACK_OF_TRUTH);
+    pk_vec2 *leader = flat_track(run, slam_leader(run));
+    plan_bounds bounds = plan_bounds_empty();
+    for (size_t frame = 0; frame < count; frame++) {
+        plan_bounds_include(&bounds, truth[frame]);
+        plan_bounds_include(&bounds, leader[frame]);
+    }
+
+    const plan_view view = plan_fit(list, area, bounds);
+    plan_begin(&view);
+    plan_path(&view, count, truth, TRUTH_PEN);
+    for (size_t rank = run->estimator_count; rank-- > 0;) {
+        const size_t which = estimator_of_rank(run->plan, rank);
+        pk_vec2 *points = flat_track(run, which);
+        plan_path(&view, count, points, (draw_pen){estimator_colour(run->plan, which), 1.3, 0});
+        free(points);
+    }
+    plan_end(&view);
+
+    free(truth);
+    free(leader);
+}
+
+size_t slam_list_space(const trial *run, legend_entry *entries)
+{
+    const slam_stage stage = slam_stage_of(run);
+    const colour example = cluster_colour(0);
+
+    size_t count = 0;
+    if (slam_has_truth(run)) {
+        entries[count++] = (legend_entry){"truth", LEGEND_LINE, TRUTH_PEN};
+    }
+    entries[count++] = (legend_entry){"landmark, with 3σ", LEGEND_DOT, {.colour = example}};
+    entries[count++] =
+        (legend_entry){"its viewpoint", LEGEND_AREA, {.colour = colour_faded(example, 0.4)}};
+    entries[count++] = (legend_entry){"in no cluster", LEGEND_DOT, {.colour = UNCLUSTERED}};
+    if (stage.lab != NULL && stage.crowd->count > 0) {
+        entries[count++] = (legend_entry){"person", LEGEND_AREA, {.colour = SLAM_PERSON_COLOUR}};
+    }
+    return count;
+}

@@ -1,0 +1,117 @@
+/** What the pictures read from a trial. */
+#include "harness/figures/ranks.h"
+#include "harness/tasks/slam/draw.h"
+
+/** Takes a camera's axes to a body's: forward to x, right to -y and down to -z. */
+static const pk_quat BODY_FROM_OPTICAL = {-0.5, 0.5, -0.5, 0.5};
+
+/** A lone camera that starts within 8 degrees of the map's z has lent the map its own axes. */
+static const double LEAST_COSINE_ALONG_Z = 0.99;
+
+size_t slam_leader(const trial *run)
+{
+    return estimator_of_rank(run->plan, 0);
+}
+
+size_t slam_frame_count(const trial *run)
+{
+    const slam_truth *truth = run->source.truth;
+    return truth->track.count;
+}
+
+nanoseconds slam_stamp_at(const trial *run, size_t frame)
+{
+    const slam_truth *truth = run->source.truth;
+    return truth->track.items[frame].stamp;
+}
+
+bool slam_has_truth(const trial *run)
+{
+    const slam_truth *truth = run->source.truth;
+    for (size_t frame = 0; frame < truth->track.count; frame++) {
+        if (truth->track.items[frame].known) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const pk_slam_result *slam_result_at(const trial *run, size_t which, size_t frame)
+{
+    const slam_estimates *estimates = run->estimators[which].instance.estimates;
+    return frame < estimates->track.count ? &estimates->track.items[frame].result : NULL;
+}
+
+const pk_pose3 *slam_pose_at(const trial *run, size_t which, size_t frame)
+{
+    if (which == TRACK_OF_TRUTH) {
+        const slam_truth *truth = run->source.truth;
+        return truth->track.items[frame].known ? &truth->track.items[frame].pose : NULL;
+    }
+
+    const pk_slam_result *result = slam_result_at(run, which, frame);
+    return result != NULL ? &result->estimate.pose : NULL;
+}
+
+size_t slam_count_lost(const trial *run, size_t which)
+{
+    const slam_estimates *estimates = run->estimators[which].instance.estimates;
+    size_t lost = 0;
+    for (size_t frame = 0; frame < estimates->track.count; frame++) {
+        lost += estimates->track.items[frame].result.lost ? 1 : 0;
+    }
+    return lost;
+}
+
+slam_landmarks slam_copy_landmarks(const trial *run, size_t which)
+{
+    const slam_estimates *estimates = run->estimators[which].instance.estimates;
+    const size_t count = estimates->slam != NULL ? pk_slam_landmark_count(estimates->slam) : 0;
+
+    slam_landmarks map = {0};
+    for (size_t i = 0; i < count; i++) {
+        pk_slam_landmark landmark;
+        if (pk_slam_get_landmark(estimates->slam, i, &landmark) == PK_OK) {
+            LIST_APPEND(&map, landmark);
+        }
+    }
+    return map;
+}
+
+slam_stage slam_stage_of(const trial *run)
+{
+    const slam_briefing *briefing = run->source.briefing;
+    const slam_truth *truth = run->source.truth;
+    slam_stage stage = {
+        .lab = truth->boxes.count > 0 ? &truth->boxes : NULL,
+        .crowd = &truth->crowd,
+        .T_upright_map = pk_pose3_identity(),
+        .T_robot_camera = briefing->T_robot_camera,
+        .lens = briefing->camera.camera,
+        .image_size = {(double)briefing->camera.width, (double)briefing->camera.height},
+    };
+
+    const pk_pose3 T_map_camera = pk_pose3_compose(briefing->start.pose, briefing->T_robot_camera);
+    const pk_vec3 forward = pk_quat_rotate(T_map_camera.rotation, (pk_vec3){0, 0, 1});
+    if (!briefing->has_odometry && forward.z > LEAST_COSINE_ALONG_Z) {
+        stage.T_upright_map.rotation = BODY_FROM_OPTICAL;
+    }
+    return stage;
+}
+
+slam_shot slam_latest_shot(const trial *run, size_t which)
+{
+    const slam_briefing *briefing = run->source.briefing;
+    const slam_truth *truth = run->source.truth;
+    const slam_estimates *estimates = run->estimators[which].instance.estimates;
+
+    slam_shot shot = {.images = truth->latest.images};
+    shot.images.intensity.width = briefing->camera.width;
+    shot.images.intensity.height = briefing->camera.height;
+    if (!run->estimators[which].failed) {
+        shot.features = estimates->features.items;
+        shot.feature_count = estimates->features.count;
+        shot.uses = estimates->uses;
+    }
+    return shot;
+}

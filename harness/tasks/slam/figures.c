@@ -1,0 +1,186 @@
+/** The SLAM task's sections of the report. */
+#include "harness/figures/ranks.h"
+#include "harness/tasks/slam/draw.h"
+
+#include <stdlib.h>
+
+/** In pixels. */
+static const double KEY_HEIGHT = 24;
+static const double MAP_HEIGHT = 600;
+static const double PLAN_HEIGHT = 440;
+static const double HISTORY_HEIGHT = 230;
+static const double ENVELOPE_HEIGHT = 165;
+static const double TRACKING_HEIGHT = 190;
+static const double PLOT_GAP = 20;
+
+static const char *origin_of(const trial *finished)
+{
+    return finished->plan->simulated ? "The first simulated trial" : "The real recording";
+}
+
+static const char *name_of(const trial *finished, size_t which)
+{
+    return finished->estimators[which].choice->name;
+}
+
+static void add_figure(page *report, draw_list *picture, const char *caption)
+{
+    page_figure(report, picture, "%s", caption);
+    draw_list_destroy(picture);
+}
+
+static legend_entry estimator_key(const trial *finished, size_t which)
+{
+    return (legend_entry){
+        name_of(finished, which), LEGEND_LINE, {estimator_colour(finished->plan, which), 2, 0}};
+}
+
+static void write_map(const trial *finished, size_t which, page *report)
+{
+    legend_entry entries[MOST_LEGEND_ENTRIES] = {estimator_key(finished, which)};
+    const size_t count = 1 + slam_list_space(finished, entries + 1);
+
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, KEY_HEIGHT + MAP_HEIGHT);
+    legend_draw(picture, draw_list_bounds(picture), count, entries);
+    slam_draw_space(finished, which, false, (viewpoint){0}, picture,
+                    (draw_rect){0, KEY_HEIGHT, PAGE_FULL_WIDTH, MAP_HEIGHT});
+    add_figure(report, picture, finished->estimators[which].failed ? "It failed." : "");
+}
+
+static void write_maps(const trial *finished, page *report)
+{
+    page_section(report, "Map and trajectories");
+    page_note(report,
+              "%s, at its end. Landmarks that were seen from one place share a colour, which also "
+              "marks that place on the track.",
+              origin_of(finished));
+    write_map(finished, slam_leader(finished), report);
+
+    legend_entry *entries = allocate(finished->estimator_count, sizeof *entries);
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        entries[which] = estimator_key(finished, which);
+    }
+    const double key_height = legend_height(finished->estimator_count, entries, PAGE_FULL_WIDTH);
+
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, key_height + PLAN_HEIGHT);
+    legend_draw(picture, draw_list_bounds(picture), finished->estimator_count, entries);
+    slam_draw_plan(finished, picture, (draw_rect){0, key_height, PAGE_FULL_WIDTH, PLAN_HEIGHT});
+    add_figure(report, picture,
+               slam_has_truth(finished) ? "From above, in metres, over the truth in grey."
+                                        : "From above, in metres.");
+    free(entries);
+}
+
+static void write_counts(const trial *finished, page *report)
+{
+    static const char *const headings[] = {"Estimator", "Landmarks kept", "Without a budget",
+                                           "Frames lost", "Relocalizations"};
+    const size_t frames = slam_frame_count(finished);
+
+    page_table(report, COUNT_OF(headings), headings);
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        pk_slam_result last = {0};
+        size_t relocalizations = 0;
+        for (size_t frame = 0; frame < frames && slam_result_at(finished, which, frame) != NULL;
+             frame++) {
+            last = *slam_result_at(finished, which, frame);
+            relocalizations += last.relocalized ? 1 : 0;
+        }
+
+        page_series_cell(report, estimator_colour(finished->plan, which), name_of(finished, which));
+        page_cell(report, TONE_PLAIN, "%zu", last.landmark_count);
+        page_cell(report, TONE_PLAIN, "%llu", (unsigned long long)last.unbounded_count);
+        page_cell(report, TONE_PLAIN, "%zu of %zu", slam_count_lost(finished, which), frames);
+        page_cell(report, TONE_PLAIN, "%zu", relocalizations);
+    }
+}
+
+static void write_landmarks(const trial *finished, page *report)
+{
+    page_section(report, "Landmarks and lost frames");
+    page_note(report, "%s. The dashed grey line is how many landmarks `%s` would have had.",
+              origin_of(finished), name_of(finished, slam_leader(finished)));
+    write_counts(finished, report);
+
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, HISTORY_HEIGHT);
+    slam_draw_landmark_counts(finished, true, picture, draw_list_bounds(picture));
+    add_figure(report, picture, "");
+
+    const double width = finished->estimator_count > 1 ? PAGE_HALF_WIDTH : PAGE_FULL_WIDTH;
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        picture = draw_list_create(width, TRACKING_HEIGHT);
+        slam_draw_tracking(finished, which, picture, draw_list_bounds(picture));
+        page_figure(report, picture, "`%s`", name_of(finished, which));
+        draw_list_destroy(picture);
+    }
+}
+
+static void write_images(const trial *finished, page *report)
+{
+    const size_t leader = slam_leader(finished);
+    const slam_shot shot = slam_latest_shot(finished, leader);
+    if (shot.images.intensity.pixels == NULL) {
+        return;
+    }
+
+    page_section(report, "What the camera saw");
+    page_note(report, "%s: the last frame, and what `%s` made of its features.",
+              origin_of(finished), name_of(finished, leader));
+
+    legend_entry entries[MOST_LEGEND_ENTRIES];
+    const size_t count = slam_list_feature_uses(entries);
+    const pk_vec2 size =
+        slam_fit_images(&shot, IMAGES_IN_ROW, (pk_vec2){PAGE_FULL_WIDTH, MAP_HEIGHT});
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, KEY_HEIGHT + size.y);
+    legend_draw(picture, draw_list_bounds(picture), count, entries);
+    slam_draw_images(&shot, IMAGES_IN_ROW, picture, (draw_rect){0, KEY_HEIGHT, size.x, size.y});
+    add_figure(report, picture, "");
+}
+
+static void write_histories(const trial *finished, page *report)
+{
+    const bool has_truth = slam_has_truth(finished);
+    page_section(report, has_truth ? "Error over time" : "Claimed uncertainty over time");
+    page_note(report, "%s%s. Each point is the root mean square over a short span.",
+              origin_of(finished),
+              has_truth ? ", with no alignment beyond the start"
+                        : " has no truth, so these are the estimators' own claims");
+
+    for (slam_component component = SLAM_POSITION; component <= SLAM_ROTATION; component++) {
+        draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, HISTORY_HEIGHT);
+        slam_draw_history(finished, component, true, picture, draw_list_bounds(picture));
+        add_figure(report, picture, "");
+    }
+}
+
+static void write_envelopes(const trial *finished, size_t which, page *report)
+{
+    draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, KEY_HEIGHT + 2 * ENVELOPE_HEIGHT);
+    const legend_entry key = estimator_key(finished, which);
+    legend_draw(picture, draw_list_bounds(picture), 1, &key);
+
+    for (slam_component component = SLAM_X; component <= SLAM_ABOUT_Z; component++) {
+        const error_series errors = slam_errors(finished, component);
+        const draw_rect area = {(component % 3) * (PAGE_THIRD_WIDTH + PLOT_GAP),
+                                KEY_HEIGHT + (component >= SLAM_ABOUT_X ? ENVELOPE_HEIGHT : 0),
+                                PAGE_THIRD_WIDTH, ENVELOPE_HEIGHT};
+        draw_error_envelope(&errors, which, picture, area);
+    }
+    add_figure(report, picture, "");
+}
+
+void slam_write_figures(const trial *finished, page *report)
+{
+    write_maps(finished, report);
+    write_landmarks(finished, report);
+    write_images(finished, report);
+    write_histories(finished, report);
+    if (!slam_has_truth(finished)) {
+        return;
+    }
+
+    begin_envelope_section(finished, report);
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        write_envelopes(finished, which, report);
+    }
+}
