@@ -19,8 +19,8 @@ static const double SIGMA_FLOOR_M = 1e-4;
 static const double EDGE_SIGMAS = 3.5;
 static const double CREASE_PIXELS = 2;
 
-/** Noise alone stays under this chi-square a degree: its 95% quantile for 22 degrees. */
-static const double NOISE_MISFIT = 1.54;
+/** Noise alone stays under this chi-square a degree: its 99% quantile for 22 degrees. */
+static const double NOISE_MISFIT = 1.83;
 
 /** The tangent of 80 degrees. Mixed pixels pose as a surface that is seen more obliquely. */
 static const double STEEPEST_SLOPE = 5.7;
@@ -145,6 +145,12 @@ static bool is_one_surface(const window *around, const surface *fitted, double p
     return true;
 }
 
+/** Noise adds its variance to a slope's square, which would inflate the point's covariance. */
+static double without_noise(double slope, double variance)
+{
+    return copysign(sqrt(fmax(pk_square(slope) - variance, 0)), slope);
+}
+
 /** The point that the pixel sees when its reading is 1. */
 static pk_vec3 sight_line(const pk_extractor_config *config, double x, double y)
 {
@@ -207,6 +213,8 @@ pk_place_outcome pk_place_keypoint(const pk_extractor_config *config, const pk_c
     const double noise = frame->amplitude != NULL ? fitted.covariance.m[0][0] : centre.variance;
     const double shape =
         fmax(misfit - NOISE_MISFIT, 0) * fitted.covariance.m[0][0] * (double)around.count;
-    const bool placed = back_project(config, keypoint, fitted.plane, noise + shape, feature);
+    const pk_vec3 plane = {fitted.plane.x, without_noise(fitted.plane.y, fitted.covariance.m[1][1]),
+                           without_noise(fitted.plane.z, fitted.covariance.m[2][2])};
+    const bool placed = back_project(config, keypoint, plane, noise + shape, feature);
     return placed ? PK_PLACED : PK_PLACE_INACCURATE;
 }

@@ -50,10 +50,10 @@ typedef struct {
 
 typedef struct {
     pk_feature_kind kind;
+    bool radial_depth; /**< The depth image holds distances along each ray, as a ToF camera's. */
     pk_camera camera;
     size_t width, height; /**< Of every image: 48 to 4096 pixels. */
     size_t max_features;  /**< In one frame: 1 to 10000. */
-    bool radial_depth;    /**< The depth image holds distances along each ray, as a ToF camera's. */
     double pixel_sigma;   /**< Of a feature's place in the image, at the finest scale. */
 
     /** Without an amplitude image, a reading at a distance d has the noise a + b d^2. */
