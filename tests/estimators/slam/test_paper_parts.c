@@ -2,41 +2,10 @@
 #include "math/mat3.h"
 #include "math/pose.h"
 #include "math/scalar.h"
-#include "slam/paper_models.h"
+#include "slam/paper_odometry.h"
 #include "slam/paper_selection.h"
 
 #include <math.h>
-
-static void read_point(const void *context __attribute__((unused)), const double *point,
-                       double *reading)
-{
-    const pk_vec3 read = pk_spherical_of((pk_vec3){point[0], point[1], point[2]}).reading;
-    reading[0] = read.x;
-    reading[1] = read.y;
-    reading[2] = read.z;
-}
-
-static void place_point(const void *context __attribute__((unused)), const double *reading,
-                        double *point)
-{
-    point[0] = reading[0] * cos(reading[2]) * sin(reading[1]);
-    point[1] = reading[0] * sin(reading[2]);
-    point[2] = reading[0] * cos(reading[2]) * cos(reading[1]);
-}
-
-TEST(a_point_is_read_as_range_and_two_bearings_with_both_jacobians)
-{
-    const double reading[3] = {2.5, 0.3, -0.2};
-    double point[3];
-    place_point(NULL, reading, point);
-
-    const pk_spherical read = pk_spherical_of((pk_vec3){point[0], point[1], point[2]});
-    assert_near(read.reading.x, 2.5, 1e-12);
-    assert_near(read.reading.y, 0.3, 1e-12);
-    assert_near(read.reading.z, -0.2, 1e-12);
-    assert_jacobian(read_point, NULL, 3, point, 3, (const double *)&read.jacobian);
-    assert_jacobian(place_point, NULL, 3, reading, 3, (const double *)&read.inverse);
-}
 
 TEST(a_turn_on_a_ramp_is_about_the_robots_own_axis)
 {
@@ -93,7 +62,6 @@ TEST(the_fullest_cluster_gives_up_its_weakest_and_outliers_are_spared)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_point_is_read_as_range_and_two_bearings_with_both_jacobians),
         cmocka_unit_test(a_turn_on_a_ramp_is_about_the_robots_own_axis),
         cmocka_unit_test(odometry_noise_grows_as_the_paper_says),
         cmocka_unit_test(information_is_the_logarithm_of_one_over_the_ellipsoids_axes),

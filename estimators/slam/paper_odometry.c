@@ -1,4 +1,4 @@
-#include "slam/paper_models.h"
+#include "slam/paper_odometry.h"
 
 #include "math/scalar.h"
 #include "math/vector.h"
@@ -39,25 +39,4 @@ pk_pose3_estimate pk_odometry3(const pk_slam_motion_noise *noise, const pk_slam_
         motion.covariance.m[4][4] += 2 * pk_square(noise->tilt_sigma_rad);
     }
     return motion;
-}
-
-pk_spherical pk_spherical_of(pk_vec3 point)
-{
-    const double range = pk_vec3_norm(point);
-    const double level = sqrt(pk_square(point.x) + pk_square(point.z));
-
-    /* The unit vectors along which the range, the azimuth and the elevation grow. */
-    const pk_vec3 out = pk_vec3_scale(point, 1 / range);
-    const pk_vec3 right = {point.z / level, 0, -point.x / level};
-    const pk_vec3 down = pk_vec3_cross(out, right);
-
-    return (pk_spherical){
-        .reading = {range, atan2(point.x, point.z), atan2(point.y, level)},
-        .jacobian = {{{out.x, out.y, out.z},
-                      {right.x / level, 0, right.z / level},
-                      {down.x / range, down.y / range, down.z / range}}},
-        .inverse = {{{out.x, right.x * level, down.x * range},
-                     {out.y, 0, down.y * range},
-                     {out.z, right.z * level, down.z * range}}},
-    };
 }
