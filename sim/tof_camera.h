@@ -3,7 +3,7 @@
 
 #include "sim/lab_people.h"
 
-#include <posekeel/camera.h>
+#include <posekeel/features.h>
 
 enum {
     TOF_SIDE = 204, /**< Pixels, across and down. */
@@ -11,15 +11,8 @@ enum {
 };
 
 #define TOF_FIELD_OF_VIEW_DEG 40.0
-#define TOF_RANGE_M 7.5 /**< L of equation (3). */
-
-/** Images of TOF_SIDE x TOF_SIDE, row after row. They last until the camera's next frame. */
-typedef struct {
-    pk_image grey;          /**< The intensity in 8 bits. */
-    pk_depth_image depth;   /**< The distance, along the optical axis; 0 where there is none. */
-    const float *intensity; /**< I of equation (3), in electrons. */
-    const float *amplitude; /**< A of equation (3), in electrons. */
-} tof_frame;
+#define TOF_RANGE_M 7.5               /**< L of equation (3). Longer distances wrap round. */
+#define TOF_ELECTRONS_PER_LEVEL 160.0 /**< Of the intensity and amplitude images. */
 
 /** An instance serves one thread at a time. */
 typedef struct tof_camera tof_camera;
@@ -29,8 +22,11 @@ pk_camera tof_camera_lens(void);
 /** Paints the boxes, which takes as long as some tens of frames. Keeps no pointer to them. */
 tof_camera *tof_camera_create(const lab_boxes *boxes);
 
-/** The same arguments give the same frame, so give each frame a random stream of its own. */
-tof_frame tof_camera_render(tof_camera *camera, pk_pose3 T_lab_camera, const lab_crowd *crowd,
-                            pk_random random);
+/**
+ * The images last until the next frame. Their depth is radial: the distance along each ray. The
+ * same arguments give the same images, so give each frame a random stream of its own.
+ */
+pk_camera_frame tof_camera_render(tof_camera *camera, pk_pose3 T_lab_camera, const lab_crowd *crowd,
+                                  pk_random random);
 
 void tof_camera_destroy(tof_camera *camera);
