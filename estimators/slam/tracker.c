@@ -57,6 +57,7 @@ void pk_tracker_load(pk_tracker *tracker, const pk_slam_frame *frame, pk_pose3 T
         view.tracks[i] = (pk_track){
             .position = pk_pose3_apply(T_robot_camera, feature->position),
             .covariance = pk_mat3_propagate(R_robot_camera, feature->covariance),
+            .bearing = pk_vec3_scale(feature->position, 1 / pk_vec3_norm(feature->position)),
         };
     }
 

@@ -1,0 +1,99 @@
+/** PK_SLAM_DEFAULT: the state that its steps share. docs/slam-methods.md explains them. */
+#pragma once
+
+#include "slam/filter.h"
+#include "slam/tracker.h"
+
+enum {
+    PK_MAX_TESTED = 32, /**< Weighed together in a frame's test for outliers. */
+    PK_MAX_CORRECTIONS = 24, /**< The filter takes no more in a frame, which bounds its time. */
+    PK_MIN_MATCHES = 4,      /**< Fewer do not tie a frame to the map. */
+    PK_VISIT_GAP_FRAMES = 30, /**< A landmark that is unseen for longer is then visited anew. */
+};
+
+/** What this frame has shown of a landmark. */
+typedef enum {
+    PK_OUT_OF_VIEW,
+    PK_NOT_FOUND,
+    PK_MISPLACED, /**< Its look was found, but not where it should be. */
+    PK_FOUND,
+} pk_outcome;
+
+/** A landmark's history. Its position is the filter's, under the same index. */
+typedef struct {
+    uint64_t id;
+    pk_vec3 viewpoint;
+    uint32_t sightings;
+    uint32_t visits;   /**< Returns to it after a gap. */
+    uint32_t misses;   /**< Since its last sighting, in frames that should have shown it. */
+    uint64_t seen_frame, used_frame;
+    pk_outcome outcome;
+} pk_history;
+
+typedef struct {
+    size_t landmark, feature;
+    unsigned distance; /**< Between the descriptors. */
+    bool tested; /**< Against the other sightings. */
+} pk_sighting;
+
+/** How much a landmark's neighbours make it needless. */
+typedef struct {
+    pk_vec3 position, direction;
+    double range_m;
+    double seniority;
+    unsigned seniors;
+} pk_standing;
+
+typedef struct {
+    pk_slam_config config;
+    pk_slam_filter *filter;
+    pk_tracker tracker;
+
+    size_t count;
+    pk_history *histories;
+    pk_binary_descriptor *first_looks, *last_looks;
+    pk_standing *standings; /**< Working memory. */
+    pk_vec3 *positions; /**< Working memory. */
+    uint64_t next_id;
+    uint64_t offered;
+
+    uint64_t frame_number;  /**< From 1. */
+    pk_slam_frame previous; /**< Without its features. */
+
+    bool adrift;            /**< The chain of frames has broken, and not yet met the map again. */
+    bool awaiting_place;    /**< A map was imported, and no place in it recognised since. */
+    uint64_t adrift_frame;  /**< When the chain broke... */
+    uint64_t adrift_id;     /**< ...and the first id given after that. */
+
+    pk_sighting *sightings; /**< This frame's; room for one for each feature. */
+    size_t sighting_count;
+    size_t *claims;         /**< Working memory: for each feature, an index into the sightings. */
+} pk_mapper;
+
+static inline bool pk_on_probation(const pk_history *history)
+{
+    enum { PROBATION_SIGHTINGS = 4 };
+    return history->sightings < PROBATION_SIGHTINGS;
+}
+
+/** Finds the sightings that agree with the state and with each other, and sets every outcome. */
+void pk_mapper_match(pk_mapper *mapper, pk_slam_use *uses);
+
+/** Corrects the filter with the sightings that it has most to learn from. */
+void pk_mapper_correct(pk_mapper *mapper);
+
+/** Finds T_map_robot by descriptors alone, if the frame shows a place that the matches missed. */
+bool pk_mapper_recognise(pk_mapper *mapper, pk_pose3 *T_map_robot);
+
+/** Enters this frame's outcomes in the histories. */
+void pk_mapper_record(pk_mapper *mapper, pk_vec3 viewpoint);
+
+/** Deletes the landmarks that have moved or gone. */
+void pk_mapper_prune(pk_mapper *mapper, pk_slam_result *result);
+
+/** Adds landmarks where the view has too few, and makes room for them. */
+void pk_mapper_extend(pk_mapper *mapper, pk_vec3 viewpoint, pk_slam_use *uses,
+                      pk_slam_result *result);
+
+/** The last landmark takes its index. */
+void pk_mapper_delete(pk_mapper *mapper, size_t index);
