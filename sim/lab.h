@@ -59,6 +59,7 @@ typedef struct {
 } lab_face;
 
 lab_face lab_box_face(const lab_box *box, size_t side);
+pk_vec3 lab_face_point(const lab_face *face, double across_m, double up_m);
 
 /** Whether the face looks into the room rather than at its shell. */
 bool lab_face_is_exposed(const lab_face *face);

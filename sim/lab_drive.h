@@ -2,17 +2,12 @@
 #pragma once
 
 #include "sim/lab_people.h"
-
-enum {
-    LAB_TOUR_STEPS = 1401 /**< One tour of 124 m. Longer drives go round again. */
-};
-
-#define LAB_STEP_S 0.2
+#include "sim/lab_tour.h"
 
 typedef struct {
-    double position_sigma_m;       /**< Of the odometry's x and y after a metre. */
-    double heading_sigma_rad;      /**< Of its heading after a full turn. */
-    double inclination_sigma_rad;  /**< Of each reading of pitch and of roll. */
+    double position_sigma_m;      /**< Of the odometry's x and y after a metre. */
+    double heading_sigma_rad;     /**< Of its heading after a full turn. */
+    double inclination_sigma_rad; /**< Of each reading of pitch and of roll. */
 } lab_drive_noise;
 
 /** Hochdorfer and Schlegel's figures: 0.03 m, 3 degrees and 0.5 degrees. */
@@ -23,8 +18,9 @@ typedef struct {
     pk_pose3 T_lab_robot; /**< Truth. The robot's frame is on the ground, between its wheels. */
     lab_crowd crowd;      /**< Truth. */
 
-    pk_pose2 T_odometry_robot;  /**< What the wheels report, from the origin. */
-    double pitch_rad, roll_rad; /**< What the inclinometer reports: R = Rz(yaw) Ry(pitch) Rx(roll). */
+    pk_pose2 T_odometry_robot; /**< What the wheels report, from the origin. */
+    double pitch_rad,
+        roll_rad; /**< What the inclinometer reports: R = Rz(yaw) Ry(pitch) Rx(roll). */
 } lab_step;
 
 typedef LIST(lab_step) lab_steps;

@@ -25,8 +25,8 @@ void lab_person_boxes(const lab_person *someone, lab_box boxes[LAB_PERSON_BOXES]
 
 /** Someone who goes to and fro between places where the robot never drives. */
 typedef struct {
-    size_t round;  /**< Which of the LAB_MAX_PEOPLE rounds. */
-    size_t leg;    /**< Counts on for ever. */
+    size_t round; /**< Which of the LAB_MAX_PEOPLE rounds. */
+    size_t leg;   /**< Counts on for ever. */
     double speed_m_per_s;
     double leaves_s; /**< When this leg begins. */
     pk_random random;
