@@ -75,7 +75,6 @@ size_t slam_list_feature_uses(legend_entry *entries);
 
 /* Space. */
 
-/** Leaves the furniture in the view's open layer, so that people sort against it. */
 void slam_draw_lab(scene_view *view, const lab_boxes *lab);
 void slam_draw_crowd(scene_view *view, const lab_crowd *crowd);
 void slam_draw_robot(scene_view *view, pk_pose3 T_lab_robot, pk_pose3 T_robot_camera);

@@ -11,7 +11,7 @@ static const double FEATURE_RADIUS = 2.6;
 static const double RIM_WIDTH = 0.9;
 
 /** Distances run through the colours up to this, the same in every frame. */
-static const double FARTHEST_SHOWN_M = 6;
+static const double FARTHEST_SHOWN_M = 8;
 
 /** Few shades look much the same, and a report's noisy images then pack far smaller. */
 enum {
@@ -25,8 +25,8 @@ typedef enum {
 } image_kind;
 
 static const legend_entry USES[] = {
-    [PK_SLAM_UNUSED] = {"unused feature", LEGEND_DOT, {.colour = {215, 220, 228, 255}}},
-    [PK_SLAM_MATCHED] = {"matched", LEGEND_DOT, {.colour = {60, 225, 160, 255}}},
+    [PK_SLAM_UNUSED] = {"unused", LEGEND_DOT, {.colour = {215, 220, 228, 255}}},
+    [PK_SLAM_MATCHED] = {"feature matched", LEGEND_DOT, {.colour = {60, 225, 160, 255}}},
     [PK_SLAM_REJECTED] = {"rejected", LEGEND_DOT, {.colour = {225, 50, 60, 255}}},
     [PK_SLAM_ADDED] = {"added", LEGEND_DOT, {.colour = {255, 220, 60, 255}}},
 };
@@ -69,10 +69,11 @@ static void paint_distance(const pk_depth_image *depth, uint8_t *bytes)
 {
     static const double stops[][3] = {
         {255, 240, 200}, {235, 165, 120}, {150, 110, 160}, {70, 85, 160}, {25, 45, 105}};
+    const size_t last_stop = COUNT_OF(stops) - 1;
 
     uint8_t shades[SHADES][3];
     for (size_t shade = 0; shade < SHADES; shade++) {
-        const double place = (double)(shade * (COUNT_OF(stops) - 1)) / SHADES;
+        const double place = (double)(shade * last_stop) / SHADES;
         const size_t stop = (size_t)place;
         for (size_t channel = 0; channel < 3; channel++) {
             const double rise = stops[stop + 1][channel] - stops[stop][channel];
@@ -175,7 +176,7 @@ void slam_draw_images(const slam_shot *shot, image_layout layout, draw_list *lis
     static const char *const headings[] = {
         [IMAGE_INTENSITY] = "Intensity",
         [IMAGE_AMPLITUDE] = "Amplitude",
-        [IMAGE_DISTANCE] = "Distance, to 6 m",
+        [IMAGE_DISTANCE] = "Distance, to 8 m",
     };
 
     const pk_vec2 size = cell_size(grid_of(shot, layout), (pk_vec2){area.width, area.height});

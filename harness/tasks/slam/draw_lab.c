@@ -8,6 +8,8 @@ static const pk_vec3 BODY_SIZE_M = {0.45, 0.33, 0.18};
 static const double WHEEL_RADIUS_M = 0.1;
 static const double HALF_TRACK_M = 0.2;
 
+static const double THICKEST_HANGING_M = 0.1;
+
 static const double MAST_RADIUS_M = 0.03;
 static const pk_vec3 CAMERA_SIZE_M = {0.12, 0.12, 0.12};
 
@@ -16,7 +18,7 @@ const colour SLAM_PERSON_COLOUR = {140, 100, 190, 255};
 
 /** Pale, so that the landmarks and tracks stand out. */
 static const colour MATERIAL_COLOURS[LAB_MATERIALS] = {
-    [LAB_WALL] = {255, 255, 255, 150},       [LAB_RAMP] = {232, 226, 200, 255},
+    [LAB_WALL] = {235, 242, 255, 80},        [LAB_RAMP] = {232, 226, 200, 255},
     [LAB_POSTER] = {222, 232, 245, 255},     [LAB_NOTICES] = {244, 232, 208, 255},
     [LAB_WHITEBOARD] = {255, 255, 255, 255}, [LAB_BOOKS] = {240, 226, 216, 255},
     [LAB_CABINET] = {236, 240, 245, 255},    [LAB_WOOD] = {248, 236, 218, 255},
@@ -57,11 +59,20 @@ void slam_draw_lab(scene_view *view, const lab_boxes *lab)
     scene_next_layer(view);
 
     for (size_t i = 0; i < lab->count; i++) {
-        const lab_material material = lab->items[i].material;
-        if (!is_backdrop(material) && material != LAB_FLOOR && material != LAB_CEILING) {
-            draw_exposed_faces(view, &lab->items[i]);
+        const lab_box *box = &lab->items[i];
+        if (is_backdrop(box->material) || box->material == LAB_FLOOR ||
+            box->material == LAB_CEILING) {
+            continue;
+        }
+
+        // What hangs on a near wall goes with it.
+        if (fmin(box->size_m.x, box->size_m.y) <= THICKEST_HANGING_M) {
+            draw_exposed_faces(view, box);
+        } else {
+            scene_box(view, box->T_lab_box, box->size_m, MATERIAL_COLOURS[box->material]);
         }
     }
+    scene_next_layer(view);
 }
 
 void slam_draw_crowd(scene_view *view, const lab_crowd *crowd)

@@ -8,11 +8,11 @@
 
 #include <stdlib.h>
 
-static const double AZIMUTH = -1.85;
+static const double AZIMUTH = -1.75;
 static const double ELEVATION = 0.85;
 
 static const double ELLIPSOID_SIGMAS = 3;
-static const double FRUSTUM_SHARE_OF_SCENE = 0.1;
+static const double FRUSTUM_SHARE_OF_SCENE = 0.08;
 
 /** A recording's picture holds all but this share of the landmarks at either end of each axis. */
 static const double SHARE_OF_STRAYS = 0.03;
@@ -228,7 +228,6 @@ void slam_draw_space(const trial *run, size_t which, bool with_rivals, viewpoint
     const double cell_m = scene_ground(paint.view, box.low, box.high);
     if (stage.lab != NULL) {
         slam_draw_lab(paint.view, stage.lab);
-        scene_next_layer(paint.view);
     }
     draw_viewpoints(&paint, map);
     draw_tracks(&paint, which, with_rivals);
@@ -297,7 +296,7 @@ size_t slam_list_space(const trial *run, legend_entry *entries)
     }
     entries[count++] = (legend_entry){"landmark, with 3σ", LEGEND_DOT, {.colour = example}};
     entries[count++] =
-        (legend_entry){"its viewpoint", LEGEND_AREA, {.colour = colour_faded(example, 0.4)}};
+        (legend_entry){"its viewpoint", LEGEND_DOT, {.colour = colour_faded(example, 0.4)}};
     entries[count++] = (legend_entry){"in no cluster", LEGEND_DOT, {.colour = UNCLUSTERED}};
     if (stage.lab != NULL && stage.crowd->count > 0) {
         entries[count++] = (legend_entry){"person", LEGEND_AREA, {.colour = SLAM_PERSON_COLOUR}};
