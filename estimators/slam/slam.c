@@ -1,5 +1,4 @@
 /* The public calls: they check their arguments, and pass them to the chosen method. */
-#include "math/dense.h"
 #include "math/pose.h"
 #include "math/scalar.h"
 #include "math/vector.h"
@@ -53,7 +52,7 @@ static bool is_valid_pose(pk_pose3 pose)
     return pk_pose3_is_valid(pose) && is_valid_point(pose.translation);
 }
 
-/** Finite and symmetric, with no correlation beyond 1. A full test would cost the side cubed. */
+/** Finite and symmetric, with no correlation beyond 1. */
 static bool is_plausible_covariance(size_t side, const double *covariance)
 {
     for (size_t row = 0; row < side; row++) {
@@ -214,6 +213,7 @@ pk_status pk_slam_export(const pk_slam *slam, pk_slam_map *map)
     return PK_OK;
 }
 
+/** The filter checks the covariance. */
 static bool is_valid_map(const pk_slam_map *map)
 {
     for (size_t i = 0; i < map->landmark_count; i++) {
@@ -223,8 +223,7 @@ static bool is_valid_map(const pk_slam_map *map)
             return false;
         }
     }
-    return is_valid_pose(map->T_map_robot) &&
-           is_plausible_covariance(6 + 3 * map->landmark_count, map->covariance);
+    return is_valid_pose(map->T_map_robot);
 }
 
 pk_status pk_slam_import(pk_slam *slam, const pk_slam_map *map)

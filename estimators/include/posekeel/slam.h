@@ -92,7 +92,7 @@ typedef struct {
     size_t deleted;
     size_t turned_away; /**< New features that PK_SLAM_PAPER had no room for. */
     size_t landmark_count;
-    uint64_t unbounded_count; /**< The landmarks that a map without a budget would hold by now. */
+    uint64_t unbounded_count; /**< Landmarks that a map without a budget would have taken so far. */
 } pk_slam_result;
 
 /** What a frame's feature was used for. */
@@ -121,8 +121,8 @@ typedef struct {
     pk_slam_landmark *landmarks;
 
     /**
-     * Symmetric, of side 6 + 3 landmark_count: the pose's error as in pk_pose3_estimate, then each
-     * landmark's along the map's axes.
+     * The upper triangle, row by row, of a matrix of side n = 6 + 3 landmark_count, so n (n + 1) / 2
+     * numbers: the robot's position, its rotation and each landmark, all along the map's axes.
      */
     double *covariance;
 } pk_slam_map;
