@@ -1,0 +1,202 @@
+/*
+ * The SLAM filter's correction. With S = L L' and W = L^-1 H P, the state gains W' L^-1 innovation
+ * and the covariance loses W' W, which is one dsyrk.
+ */
+#include "slam/filter_state.h"
+
+#include "math/dense.h"
+#include "math/scalar.h"
+#include "math/vector.h"
+
+#include <cblas.h>
+#include <string.h>
+
+bool pk_slam_factor_innovation(pk_slam_filter *filter, size_t rows)
+{
+    return pk_cholesky(rows, filter->innovation_covariance);
+}
+
+/** Copies three whole rows out of the triangle. */
+static void read_rows(const pk_slam_filter *filter, size_t at, double *rows)
+{
+    const size_t stride = filter->stride;
+    const size_t after = pk_slam_at(filter->count) - at - 3;
+
+    for (size_t column = 0; column < at; column++) {
+        const double *mirrored = &filter->covariance[column * stride + at];
+        rows[column] = mirrored[0];
+        rows[stride + column] = mirrored[1];
+        rows[2 * stride + column] = mirrored[2];
+    }
+    pk_mat3_write(pk_slam_block(filter, at, at), &rows[at], stride);
+    for (size_t row = 0; row < 3; row++) {
+        memcpy(&rows[row * stride + at + 3], &filter->covariance[(at + row) * stride + at + 3],
+               after * sizeof *rows);
+    }
+}
+
+/** W, from only those columns of H that are not zero and the rows of P that they meet. */
+static void find_gain_root(pk_slam_filter *filter, size_t count)
+{
+    const size_t stride = filter->stride;
+    const size_t rows = 3 * count;
+    const size_t width = PK_POSE_ERRORS + rows;
+
+    memset(filter->jacobian, 0, rows * width * sizeof *filter->jacobian);
+    read_rows(filter, PK_AT_POSITION, &filter->touched[PK_AT_POSITION * stride]);
+    read_rows(filter, PK_AT_ROTATION, &filter->touched[PK_AT_ROTATION * stride]);
+    for (size_t i = 0; i < count; i++) {
+        const pk_slam_link *link = &filter->links[i];
+        double *jacobian = &filter->jacobian[3 * i * width];
+        pk_mat3_write(pk_mat3_scale(link->offset, -1), &jacobian[PK_AT_POSITION], width);
+        pk_mat3_write(link->rotation, &jacobian[PK_AT_ROTATION], width);
+        pk_mat3_write(link->offset, &jacobian[pk_slam_at(i)], width);
+        read_rows(filter, link->at, &filter->touched[pk_slam_at(i) * stride]);
+    }
+
+    cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)rows,
+                (int)width, 1, filter->innovation_covariance, (int)rows, filter->jacobian,
+                (int)width);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)rows,
+                (int)pk_slam_at(filter->count), (int)width, 1, filter->jacobian, (int)width,
+                filter->touched, (int)stride, 0, filter->gain_root, (int)stride);
+}
+
+static void shrink_covariance(pk_slam_filter *filter, size_t rows)
+{
+    const int side = (int)pk_slam_at(filter->count);
+    const int stride = (int)filter->stride;
+    const double *root = filter->gain_root;
+
+    if (filter->map_held) {
+        // Schmidt's filter: only the pose's rows change.
+        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, PK_POSE_ERRORS, side, (int)rows, -1,
+                    root, stride, root, stride, 1, filter->covariance, stride);
+    } else {
+        cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, side, (int)rows, -1, root, stride, 1,
+                    filter->covariance, stride);
+    }
+}
+
+/** The left Jacobian of a rotation: how a screw motion bends the path of every point. */
+static pk_mat3 screw_bend(pk_vec3 rotation)
+{
+    const pk_vec3 axes[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    pk_mat3 transposed;
+    for (size_t i = 0; i < 3; i++) {
+        pk_vec3_write(pk_pose3_exp((pk_twist3){axes[i], rotation}).translation, transposed.m[i]);
+    }
+    return pk_mat3_transpose(transposed);
+}
+
+/** Applies the correction, and leaves in its place how far each point has moved. */
+static void move_state(pk_slam_filter *filter)
+{
+    double *correction = filter->correction;
+    const pk_vec3 rotation = pk_vec3_read(&correction[PK_AT_ROTATION]);
+    const pk_mat3 bend = filter->config.form == PK_SLAM_FILTER_INVARIANT
+                             ? screw_bend(rotation)
+                             : pk_mat3_diagonal(1, 1, 1);
+
+    const pk_vec3 shift = pk_mat3_apply(bend, pk_vec3_read(&correction[PK_AT_POSITION]));
+    const pk_pose3 T_map_body = {
+        pk_vec3_add(filter->T_map_body.translation, shift),
+        pk_quat_multiply(pk_quat_exp(rotation), filter->T_map_body.rotation)};
+    pk_slam_place_body(filter, T_map_body);
+    pk_vec3_write(shift, &correction[PK_AT_POSITION]);
+    pk_vec3_write((pk_vec3){0, 0, 0}, &correction[PK_AT_ROTATION]);
+
+    for (size_t i = 0; i < filter->count && !filter->map_held; i++) {
+        const pk_vec3 moved = pk_mat3_apply(bend, pk_vec3_read(&correction[pk_slam_at(i)]));
+        filter->landmarks[i] = pk_vec3_add(filter->landmarks[i], moved);
+        pk_vec3_write(moved, &correction[pk_slam_at(i)]);
+    }
+}
+
+/**
+ * Keeps the invariant errors as they were while the points move: each point's error gains D' times
+ * the rotation's, D holding the skew matrices of the moves. So P gains D' M + M' D, where M is the
+ * rotation's rows of P, plus half its own covariance times D.
+ */
+static void swing_all_points(pk_slam_filter *filter)
+{
+    const size_t stride = filter->stride;
+    const size_t side = pk_slam_at(filter->count);
+    const pk_mat3 half = pk_mat3_scale(pk_slam_block(filter, PK_AT_ROTATION, PK_AT_ROTATION), 0.5);
+    double *levers = filter->touched;
+    double *partners = &filter->touched[3 * stride];
+
+    for (size_t at = 0; at < side; at += 3) {
+        const pk_mat3 lever = pk_mat3_skew(pk_vec3_read(&filter->correction[at]));
+        pk_mat3_write(lever, &levers[at], stride);
+        pk_mat3_write(pk_mat3_add_product(pk_slam_block(filter, PK_AT_ROTATION, at), half, lever),
+                      &partners[at], stride);
+    }
+    cblas_dsyr2k(CblasRowMajor, CblasUpper, CblasTrans, (int)side, 3, 1, levers, (int)stride,
+                 partners, (int)stride, 1, filter->covariance, (int)stride);
+}
+
+/** Corrects by the first `count` links, once they are joined. */
+static pk_status correct(pk_slam_filter *filter, size_t count, double *nis)
+{
+    const size_t rows = 3 * count;
+    if (!pk_slam_factor_innovation(filter, rows)) {
+        return PK_SINGULAR;
+    }
+    pk_cholesky_whiten(rows, filter->innovation_covariance, filter->innovation);
+    const double distance = pk_dot(rows, filter->innovation, filter->innovation);
+    if (!isfinite(distance)) {
+        return PK_SINGULAR;
+    }
+    if (nis != NULL) {
+        *nis = distance;
+    }
+    if (count == 0) {
+        return PK_OK;
+    }
+
+    find_gain_root(filter, count);
+    cblas_dgemv(CblasRowMajor, CblasTrans, (int)rows, (int)pk_slam_at(filter->count), 1,
+                filter->gain_root, (int)filter->stride, filter->innovation, 1, 0,
+                filter->correction, 1);
+    shrink_covariance(filter, rows);
+    move_state(filter);
+
+    if (filter->config.form == PK_SLAM_FILTER_INVARIANT) {
+        if (filter->map_held) {
+            pk_slam_swing_position(filter, pk_vec3_read(&filter->correction[PK_AT_POSITION]));
+        } else {
+            swing_all_points(filter);
+        }
+    }
+    return PK_OK;
+}
+
+pk_status pk_slam_filter_update(pk_slam_filter *filter, const pk_slam_observation *observations,
+                                size_t count, double *nis)
+{
+    const pk_status status = pk_slam_join(filter, observations, count);
+    return status == PK_OK ? correct(filter, count, nis) : status;
+}
+
+pk_status pk_slam_filter_correct_tilt(pk_slam_filter *filter, pk_vec3 up_body, double sigma_rad)
+{
+    const double length = pk_vec3_norm(up_body);
+    if (!(length > 0 && isfinite(length) && sigma_rad > 0 && sigma_rad <= PK_PI)) {
+        return PK_INVALID_ARGUMENT;
+    }
+
+    // The level rotation that would stand the reading upright. The third row is idle.
+    const pk_vec3 up = pk_quat_rotate(filter->T_map_body.rotation, up_body);
+    const double lean = hypot(up.x, up.y);
+    const double scale = lean > 0 ? atan2(lean, up.z) / lean : 0;
+    const double variance = pk_square(sigma_rad);
+
+    filter->links[0] = (pk_slam_link){
+        .at = PK_AT_POSITION,
+        .rotation = pk_mat3_diagonal(1, 1, 0),
+        .residual = {{up.y * scale, -up.x * scale, 0}, pk_mat3_diagonal(variance, variance, 1)},
+    };
+    pk_slam_join_links(filter, 1);
+    return correct(filter, 1, NULL);
+}
