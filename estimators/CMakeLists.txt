@@ -28,6 +28,7 @@ function(posekeel_add_part folder)
 endfunction()
 
 posekeel_add_part(qr zbar libqrencode)
+posekeel_add_part(slam openblas)
 
 if(POSEKEEL_SURF)
   set_source_files_properties(features/extractor.c PROPERTIES COMPILE_DEFINITIONS POSEKEEL_SURF)
@@ -50,5 +51,5 @@ if(POSEKEEL_HARNESS)
   # Every inner header, for tests and benchmarks only.
   add_library(posekeel_internals INTERFACE)
   target_include_directories(posekeel_internals INTERFACE .)
-  target_link_libraries(posekeel_internals INTERFACE posekeel posekeel_qr)
+  target_link_libraries(posekeel_internals INTERFACE posekeel posekeel_qr posekeel_slam)
 endif()

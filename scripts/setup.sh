@@ -20,6 +20,7 @@ BUILD_PACKAGES=(
     libqrencode-dev
     libsdl2-dev
     libsdl2-ttf-dev
+    libopenblas-dev
     libzbar-dev
     zlib1g-dev
 )

@@ -200,9 +200,9 @@ static pk_mat3 carried_block(const pk_slam_filter *filter, pk_mat3 lever, size_t
 static void carry_point(pk_slam_filter *filter, pk_vec3 displacement, size_t at)
 {
     const pk_mat3 lever = pk_mat3_skew(pk_vec3_scale(displacement, -1));
-    const pk_mat3 own = pk_mat3_add_product(carried_block(filter, lever, PK_AT_POSITION),
-                                            carried_block(filter, lever, PK_AT_ROTATION),
-                                            pk_mat3_transpose(lever));
+    const pk_mat3 own =
+        pk_mat3_add_product(carried_block(filter, lever, PK_AT_POSITION),
+                            carried_block(filter, lever, PK_AT_ROTATION), pk_mat3_transpose(lever));
 
     for (size_t column = 0; column < pk_slam_at(filter->count); column += 3) {
         pk_slam_set_block(filter, at, column, carried_block(filter, lever, column));
@@ -291,7 +291,8 @@ void pk_slam_filter_export(const pk_slam_filter *filter, pk_vec3 *landmarks, dou
     }
 }
 
-pk_status pk_slam_filter_import(pk_slam_filter *filter, pk_pose3 T_map_body, size_t landmark_count, const pk_vec3 *landmarks, const double *covariance)
+pk_status pk_slam_filter_import(pk_slam_filter *filter, pk_pose3 T_map_body, size_t landmark_count,
+                                const pk_vec3 *landmarks, const double *covariance)
 {
     if (landmark_count > filter->config.max_landmarks) {
         return PK_FULL;

@@ -81,7 +81,8 @@ pk_vec3 pk_slam_filter_point_in_camera(const pk_slam_filter *filter, size_t land
 /** The measurement to expect, and H P H': add the sensor's noise for the innovation covariance. */
 pk_slam_gaussian pk_slam_filter_expect(const pk_slam_filter *filter, size_t landmark);
 
-/** The squared Mahalanobis distance of a measurement from the expected one; infinite if singular. */
+/** The squared Mahalanobis distance of a measurement from the expected one; infinite if singular.
+ */
 double pk_slam_filter_distance(const pk_slam_filter *filter, const pk_slam_gaussian *expected,
                                const pk_slam_gaussian *measurement);
 

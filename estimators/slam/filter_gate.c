@@ -51,7 +51,7 @@ static void drop(joint_test *test, size_t i)
 static bool invert(pk_slam_filter *filter, size_t rows)
 {
     double *matrix = filter->innovation_covariance;
-    if (!pk_slam_factor_innovation(filter, rows)) {
+    if (!pk_cholesky(rows, matrix)) {
         return false;
     }
     pk_cholesky_solve(rows, matrix, filter->innovation);
@@ -88,7 +88,8 @@ pk_status pk_slam_filter_gate(pk_slam_filter *filter, const pk_slam_observation 
         for (size_t i = 0; i < count; i++) {
             double factor[9];
             double whitened[3];
-            const double distance = kept[i] ? distance_from_others(&test, i, factor, whitened) : NAN;
+            const double distance =
+                kept[i] ? distance_from_others(&test, i, factor, whitened) : NAN;
             if (distance > largest) {
                 worst = i;
                 largest = distance;

@@ -115,7 +115,8 @@ static inline void pk_slam_set_block(pk_slam_filter *filter, size_t row, size_t 
 }
 
 /** Whether a measurement is finite, of a sane size, and without negative variances. */
-bool pk_slam_measurement_is_valid(const pk_slam_filter *filter, const pk_slam_gaussian *measurement);
+bool pk_slam_measurement_is_valid(const pk_slam_filter *filter,
+                                  const pk_slam_gaussian *measurement);
 
 /** Sets the pose, and what is kept about the camera with it. */
 void pk_slam_place_body(pk_slam_filter *filter, pk_pose3 T_map_body);
@@ -129,6 +130,3 @@ void pk_slam_join_links(pk_slam_filter *filter, size_t count);
 /** Checks the observations, makes them the links, and joins those. */
 pk_status pk_slam_join(pk_slam_filter *filter, const pk_slam_observation *observations,
                        size_t count);
-
-/** Overwrites the innovation's covariance with its Cholesky factor. False if it has none. */
-bool pk_slam_factor_innovation(pk_slam_filter *filter, size_t rows);

@@ -11,11 +11,6 @@
 #include <cblas.h>
 #include <string.h>
 
-bool pk_slam_factor_innovation(pk_slam_filter *filter, size_t rows)
-{
-    return pk_cholesky(rows, filter->innovation_covariance);
-}
-
 /** Copies three whole rows out of the triangle. */
 static void read_rows(const pk_slam_filter *filter, size_t at, double *rows)
 {
@@ -140,7 +135,7 @@ static void swing_all_points(pk_slam_filter *filter)
 static pk_status correct(pk_slam_filter *filter, size_t count, double *nis)
 {
     const size_t rows = 3 * count;
-    if (!pk_slam_factor_innovation(filter, rows)) {
+    if (!pk_cholesky(rows, filter->innovation_covariance)) {
         return PK_SINGULAR;
     }
     pk_cholesky_whiten(rows, filter->innovation_covariance, filter->innovation);
