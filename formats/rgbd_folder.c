@@ -1,0 +1,253 @@
+#include "formats/rgbd_folder.h"
+
+#include "formats/image.h"
+#include "formats/table.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    LIST_TIME,
+    LIST_FILE
+};
+
+static const table_column LIST_COLUMNS[] = {
+    [LIST_TIME] = {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+    [LIST_FILE] = {.names = "filename|file|path|image"},
+};
+
+/* 65535 in a 16-bit image is as bright as 255 in an 8-bit one. */
+static const double LEVELS_PER_WIDE_UNIT = 1.0 / 257;
+
+static bool read_entry(const table *rows, size_t row, const char *folder, image_list *list,
+                       failure *why)
+{
+    nanoseconds stamp = 0;
+    if (!table_stamp(rows, row, LIST_TIME, &stamp, why)) {
+        return false;
+    }
+
+    const char *name = table_text(rows, row, LIST_FILE);
+    char *path = name[0] == '/' ? copy_text(name) : format_text("%s/%s", folder, name);
+    LIST_APPEND(list, (stamped_path){stamp, path});
+    return access(path, R_OK) == 0 ||
+           TABLE_FAIL(rows, row, why, "cannot read %s: %s; restore the image, or remove this line",
+                      path, strerror(errno));
+}
+
+static bool read_list(const char *folder, const char *name, image_list *list, failure *why)
+{
+    char *path = format_text("%s/%s", folder, name);
+    table *rows = table_open(path, why);
+    bool read = rows != NULL &&
+                (table_rows(rows) > 0 ||
+                 FAIL(why, "%s: lists no images; give each a line \"timestamp filename\"", path)) &&
+                table_bind(rows, LIST_COLUMNS, COUNT_OF(LIST_COLUMNS), why) &&
+                table_sort_by_time(rows, LIST_TIME, why);
+    for (size_t row = 0; read && row < table_rows(rows); row++) {
+        read = read_entry(rows, row, folder, list, why);
+    }
+
+    if (rows != NULL) {
+        table_close(rows);
+    }
+    free(path);
+    return read;
+}
+
+static bool holds(const char *folder, const char *name)
+{
+    char *path = format_text("%s/%s", folder, name);
+    const bool found = access(path, F_OK) == 0;
+    free(path);
+    return found;
+}
+
+static bool read_any_poses(const char *folder, const char *name, trajectory *poses, failure *why)
+{
+    char *path = format_text("%s/%s", folder, name);
+    trajectory_format format = TRAJECTORY_TUM;
+    const bool read = !holds(folder, name) || trajectory_read_as(path, &format, poses, why);
+    free(path);
+    return read;
+}
+
+/* Null if no image is near enough. The cursor follows the stamps, which must not go back. */
+static const char *nearest(const image_list *list, size_t *cursor, nanoseconds stamp,
+                           nanoseconds max_gap)
+{
+    if (list->count == 0) {
+        return NULL;
+    }
+    while (*cursor + 1 < list->count && llabs(list->items[*cursor + 1].stamp - stamp) <=
+                                            llabs(list->items[*cursor].stamp - stamp)) {
+        ++*cursor;
+    }
+    const stamped_path *found = &list->items[*cursor];
+    return llabs(found->stamp - stamp) <= max_gap ? found->path : NULL;
+}
+
+static bool report_unpaired(const char *path, const char *kind, size_t unpaired, size_t count,
+                            nanoseconds max_gap, failure *why)
+{
+    if (unpaired == count) {
+        return FAIL(why,
+                    "%s/%s.txt: no stamp is within %g s of one in rgb.txt; stamp both by the same "
+                    "clock, or raise recording.max_gap_s",
+                    path, kind, to_seconds(max_gap));
+    }
+    if (unpaired > 0) {
+        warn_user("%s/%s.txt: %zu of %zu frames have no %s image within %g s, and go without", path,
+                  kind, unpaired, count, kind, to_seconds(max_gap));
+    }
+    return true;
+}
+
+static bool pair_images(rgbd_folder *folder, const char *path, nanoseconds max_gap, failure *why)
+{
+    const size_t count = folder->intensities.count;
+    size_t depth_cursor = 0;
+    size_t amplitude_cursor = 0;
+    size_t without_depth = 0;
+    size_t without_amplitude = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        const stamped_path image = folder->intensities.items[i];
+        const rgbd_frame frame = {
+            image.stamp, image.path, nearest(&folder->depths, &depth_cursor, image.stamp, max_gap),
+            nearest(&folder->amplitudes, &amplitude_cursor, image.stamp, max_gap)};
+        LIST_APPEND(&folder->frames, frame);
+        without_depth += frame.depth == NULL;
+        without_amplitude += folder->amplitudes.count > 0 && frame.amplitude == NULL;
+    }
+    return report_unpaired(path, "depth", without_depth, count, max_gap, why) &&
+           report_unpaired(path, "amplitude", without_amplitude, count, max_gap, why);
+}
+
+static bool measure_images(rgbd_folder *folder, failure *why)
+{
+    pk_image first;
+    if (!image_read_grey(folder->frames.items[0].intensity, &first, why)) {
+        return false;
+    }
+    folder->width = first.width;
+    folder->height = first.height;
+    image_release(&first);
+    return true;
+}
+
+bool rgbd_folder_read(const char *path, nanoseconds max_gap, rgbd_folder *folder, failure *why)
+{
+    *folder = (rgbd_folder){0};
+    if (!holds(path, "rgb.txt") || !holds(path, "depth.txt")) {
+        return FAIL(why,
+                    "%s: has no %s; a TUM RGB-D folder lists its images in rgb.txt and "
+                    "depth.txt",
+                    path, holds(path, "rgb.txt") ? "depth.txt" : "rgb.txt");
+    }
+
+    const bool read = read_list(path, "rgb.txt", &folder->intensities, why) &&
+                      read_list(path, "depth.txt", &folder->depths, why) &&
+                      (!holds(path, "amplitude.txt") ||
+                       read_list(path, "amplitude.txt", &folder->amplitudes, why)) &&
+                      read_any_poses(path, "groundtruth.txt", &folder->truth, why) &&
+                      read_any_poses(path, "odometry.txt", &folder->odometry, why) &&
+                      pair_images(folder, path, max_gap, why) && measure_images(folder, why);
+    if (!read) {
+        rgbd_folder_free(folder);
+    }
+    return read;
+}
+
+static void free_list(image_list *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        free(list->items[i].path);
+    }
+    free(list->items);
+}
+
+void rgbd_folder_free(rgbd_folder *folder)
+{
+    free_list(&folder->intensities);
+    free_list(&folder->depths);
+    free_list(&folder->amplitudes);
+    free(folder->frames.items);
+    free(folder->truth.items);
+    free(folder->odometry.items);
+    *folder = (rgbd_folder){0};
+}
+
+static bool check_size(const rgbd_folder *folder, const char *path, size_t width, size_t height,
+                       failure *why)
+{
+    return (width == folder->width && height == folder->height) ||
+           FAIL(why,
+                "%s: is %zu x %zu pixels, but %s is %zu x %zu; register all images to one camera",
+                path, width, height, folder->frames.items[0].intensity, folder->width,
+                folder->height);
+}
+
+static bool read_depth(const rgbd_folder *folder, const char *path, double units_per_m,
+                       pk_depth_image *depth, failure *why)
+{
+    if (path == NULL) {
+        *depth = (pk_depth_image){folder->width, folder->height,
+                                  allocate(folder->width * folder->height, sizeof(float))};
+        return true;
+    }
+    return image_read_depth(path, 1 / units_per_m, depth, why) &&
+           check_size(folder, path, depth->width, depth->height, why);
+}
+
+/* A 16-bit PNG keeps its fine steps; any other image is read as grey levels. */
+static bool read_amplitude(const rgbd_folder *folder, const char *path, const float **amplitude,
+                           failure *why)
+{
+    pk_depth_image wide;
+    if (image_read_depth(path, LEVELS_PER_WIDE_UNIT, &wide, why)) {
+        *amplitude = wide.metres;
+        return check_size(folder, path, wide.width, wide.height, why);
+    }
+
+    pk_image grey;
+    if (!image_read_grey(path, &grey, why)) {
+        return false;
+    }
+    float *levels = allocate(grey.width * grey.height, sizeof *levels);
+    for (size_t i = 0; i < grey.width * grey.height; i++) {
+        levels[i] = grey.pixels[i];
+    }
+    *amplitude = levels;
+
+    const bool fits = check_size(folder, path, grey.width, grey.height, why);
+    image_release(&grey);
+    return fits;
+}
+
+bool rgbd_images_read(const rgbd_folder *folder, size_t index, double depth_units_per_m,
+                      pk_camera_frame *images, failure *why)
+{
+    const rgbd_frame *frame = &folder->frames.items[index];
+    *images = (pk_camera_frame){0};
+    const bool read = image_read_grey(frame->intensity, &images->intensity, why) &&
+                      check_size(folder, frame->intensity, images->intensity.width,
+                                 images->intensity.height, why) &&
+                      read_depth(folder, frame->depth, depth_units_per_m, &images->depth, why) &&
+                      (frame->amplitude == NULL ||
+                       read_amplitude(folder, frame->amplitude, &images->amplitude, why));
+    if (!read) {
+        rgbd_images_release(images);
+    }
+    return read;
+}
+
+void rgbd_images_release(pk_camera_frame *images)
+{
+    image_release(&images->intensity);
+    depth_image_release(&images->depth);
+    depth_image_release(&(pk_depth_image){.metres = images->amplitude});
+    *images = (pk_camera_frame){0};
+}

@@ -1,0 +1,213 @@
+/* Every method is a pk_slam; `odometry` is one that is shown no features. */
+#include "harness/tasks/slam/parts.h"
+
+#include <stdlib.h>
+
+typedef enum {
+    VARIANT_DEFAULT,
+    VARIANT_PAPER,
+    VARIANT_ODOMETRY,
+} method_variant;
+
+typedef struct {
+    size_t max_landmarks;
+    bool odometer;
+    pk_slam_paper_config paper;
+} method_settings;
+
+typedef struct {
+    pk_slam *slam;
+    pk_extractor *extractor; /* Null if it takes no images. */
+    pk_feature_kind kind;
+    bool looks, uses_odometer;
+    slam_estimates estimates;
+} mapper;
+
+pk_feature_kind slam_feature_kind(const method *which)
+{
+    return which->variant == VARIANT_PAPER ? PK_FEATURE_SURF : PK_FEATURE_BINARY;
+}
+
+static void destroy(void *state)
+{
+    mapper *self = state;
+    pk_slam_destroy(self->slam);
+    pk_extractor_destroy(self->extractor);
+    free(self->estimates.track.items);
+    free(self);
+}
+
+static pk_slam_config configure(const method *which, const method_settings *settings,
+                                const slam_briefing *briefing)
+{
+    const pk_extractor_config *camera = &briefing->camera;
+    pk_slam_config config = pk_slam_defaults();
+    config.max_features = camera->max_features;
+    config.T_robot_camera = briefing->T_robot_camera;
+    config.half_view_x_rad = atan((double)camera->width / 2 / camera->camera.fx);
+    config.half_view_y_rad = atan((double)camera->height / 2 / camera->camera.fy);
+    config.noise = briefing->noise;
+
+    if (which->variant != VARIANT_ODOMETRY) {
+        config.max_landmarks = settings->max_landmarks;
+    }
+    if (which->variant == VARIANT_PAPER) {
+        config.method = PK_SLAM_PAPER;
+        config.paper = settings->paper;
+    }
+    return config;
+}
+
+static bool start_extractor(mapper *self, const slam_briefing *briefing, failure *why)
+{
+    if (!pk_feature_kind_available(self->kind)) {
+        return FAIL(why, "this build has no SURF; use \"default\", or build with "
+                         "-DPOSEKEEL_SURF=ON");
+    }
+
+    pk_extractor_config config = briefing->camera;
+    config.kind = self->kind;
+    const pk_status status = pk_extractor_create(&config, &self->extractor);
+    return status == PK_OK ||
+           FAIL(why,
+                "cannot find features in images of %zu x %zu pixels: %s; each side must have 48 to "
+                "4096, and sensors.camera must fit them",
+                config.width, config.height, pk_status_text(status));
+}
+
+static bool start_slam(mapper *self, const method *which, const method_settings *settings,
+                       const slam_briefing *briefing, failure *why)
+{
+    const pk_slam_config config = configure(which, settings, briefing);
+    const pk_status status = pk_slam_create(&config, &briefing->start, &self->slam);
+    if (status != PK_OK) {
+        return FAIL(why, "cannot start with these settings: %s", pk_status_text(status));
+    }
+
+    if (self->looks) {
+        self->estimates.slam = self->slam;
+        self->estimates.max_landmarks = config.max_landmarks;
+    }
+    return true;
+}
+
+static bool create(const method *which, const void *given, const void *told, estimator *created,
+                   failure *why)
+{
+    const method_settings *settings = given;
+    const slam_briefing *briefing = told;
+    if (which->variant != VARIANT_DEFAULT && !briefing->has_odometry) {
+        return FAIL(why, "\"%s\" needs an odometer, and there is none; use \"default\"",
+                    which->name);
+    }
+
+    mapper *self = allocate(1, sizeof *self);
+    self->kind = slam_feature_kind(which);
+    self->looks = which->variant != VARIANT_ODOMETRY;
+    self->uses_odometer = which->variant != VARIANT_DEFAULT || settings->odometer;
+
+    const bool takes_images = self->looks && briefing->has_images;
+    if ((takes_images && !start_extractor(self, briefing, why)) ||
+        !start_slam(self, which, settings, briefing, why)) {
+        destroy(self);
+        return false;
+    }
+    *created = (estimator){self, &self->estimates};
+    return true;
+}
+
+static pk_status find_features(mapper *self, const slam_frame *measured, slam_features *features)
+{
+    if (self->extractor == NULL) {
+        *features = self->looks ? measured->features[self->kind] : (slam_features){0};
+        return PK_OK;
+    }
+
+    pk_extraction found = {0};
+    const pk_status status = pk_extractor_run(self->extractor, &measured->images, &found);
+    *features = (slam_features){found.features, found.count};
+    return status;
+}
+
+static double seconds_since_last(const slam_estimates *estimates, nanoseconds stamp)
+{
+    const size_t count = estimates->track.count;
+    return count == 0 ? 0 : to_seconds(stamp - estimates->track.items[count - 1].stamp);
+}
+
+static bool feed(void *state, const measurement *next, failure *why)
+{
+    mapper *self = state;
+    slam_estimates *estimates = &self->estimates;
+    const slam_frame *measured = next->data;
+
+    slam_features features;
+    pk_slam_result result;
+    pk_status status = find_features(self, measured, &features);
+    if (status == PK_OK) {
+        const pk_slam_frame frame = {.features = features.items,
+                                     .feature_count = features.count,
+                                     .duration_s = seconds_since_last(estimates, next->stamp),
+                                     .has_odometry = self->uses_odometer && measured->has_odometry,
+                                     .T_odometry_robot = measured->T_odometry_robot,
+                                     .has_tilt = measured->has_tilt,
+                                     .roll_rad = measured->roll_rad,
+                                     .pitch_rad = measured->pitch_rad};
+        status = pk_slam_step(self->slam, &frame, &result);
+    }
+    if (status != PK_OK) {
+        estimates->features = (slam_features){0};
+        return FAIL(why, "the frame at %.3f s could not be used: %s", to_seconds(next->stamp),
+                    pk_status_text(status));
+    }
+
+    // Dead reckoning has no map to lose.
+    result.lost = result.lost && self->looks;
+    LIST_APPEND(&estimates->track, (slam_estimated_pose){next->stamp, result});
+    estimates->features = features;
+    estimates->uses = pk_slam_feature_uses(self->slam);
+    return true;
+}
+
+static const option DEFAULT_OPTIONS[] = {
+    {"max_landmarks", COUNT(method_settings, max_landmarks, 50, 5000), DEFAULT(519),
+     .help = "The budget. Memory and time grow with its square."},
+    {"odometer", FLAG(method_settings, odometer), DEFAULT(true),
+     .help = "Use the odometer, if there is one."},
+    {0},
+};
+
+static const char *const DELETIONS[] = {"rating", "none", "random", NULL};
+
+static const option PAPER_OPTIONS[] = {
+    {"max_landmarks", COUNT(method_settings, max_landmarks, 50, 5000), DEFAULT(1000),
+     .help = "Room for landmarks. New features are turned away when it is full."},
+    {"kept_landmarks", COUNT(method_settings, paper.kept_landmarks, 1, 5000), DEFAULT(519),
+     .help = "Deletion brings the map down to this, if it can."},
+    {"deletion", CHOICE(method_settings, paper.deletion, DELETIONS), DEFAULT("rating"),
+     .help = "Which landmarks go: the least informative of the fullest cluster, none, or any."},
+    {"gate", NUMBER(method_settings, paper.gate, 0.01, 1000), DEFAULT(6.251),
+     .help = "The largest squared Mahalanobis distance of a match. The paper prints 0.5844."},
+    {"descriptor_gate", NUMBER(method_settings, paper.descriptor_gate, 0.001, 100), DEFAULT(0.3),
+     .help = "Descriptors match below this chi-square distance."},
+    {"range_sigma_m", NUMBER(method_settings, paper.range_sigma_m, 1e-4, 10), DEFAULT(0.05),
+     .help = "The noise assumed of a feature's range."},
+    {"bearing_sigma_deg", NUMBER(method_settings, paper.bearing_sigma_rad, 0.001, 30), DEFAULT(0.3),
+     .help = "The noise assumed of its azimuth and elevation."},
+    {"cluster_radius_m", NUMBER(method_settings, paper.cluster_radius_m, 0.01, 100), DEFAULT(0.2),
+     .help = "DBSCAN's radius among the viewpoints."},
+    {"cluster_viewpoints", COUNT(method_settings, paper.cluster_viewpoints, 1, 1000), DEFAULT(4),
+     .help = "The fewest viewpoints within the radius that make a cluster."},
+    {0},
+};
+
+#define MAPPER(which) .variant = (which), .create = create, .feed = feed, .destroy = destroy
+
+const method SLAM_METHODS[] = {
+    {"default", "An invariant filter on binary features, with a hard budget of landmarks.",
+     .settings = {DEFAULT_OPTIONS, sizeof(method_settings)}, MAPPER(VARIANT_DEFAULT)},
+    {"odometry", "The odometer and the inclinometer alone.", MAPPER(VARIANT_ODOMETRY)},
+    {"paper", "Hochdorfer and Schlegel's range-bearing EKF on SURF, which rates its landmarks.",
+     .settings = {PAPER_OPTIONS, sizeof(method_settings)}, MAPPER(VARIANT_PAPER)},
+    {0},
+};

@@ -1,0 +1,85 @@
+#include "harness/tasks/slam/options.h"
+
+static const option MOUNT[] = {
+    {"x_m", NUMBER(depth_camera_mount, position.x, -10, 10), DEFAULT(0),
+     .help = "Ahead of the robot's origin."},
+    {"y_m", NUMBER(depth_camera_mount, position.y, -10, 10), DEFAULT(0), .help = "To its left."},
+    {"z_m", NUMBER(depth_camera_mount, position.z, -10, 10), DEFAULT(0), .help = "Above it."},
+    {"yaw_deg", NUMBER(depth_camera_mount, yaw_rad, -360, 360), DEFAULT(0),
+     .help = "Turned to the left from straight ahead."},
+    {"pitch_deg", NUMBER(depth_camera_mount, pitch_rad, -180, 180), DEFAULT(0),
+     .help = "Then tilted down."},
+    {"roll_deg", NUMBER(depth_camera_mount, roll_rad, -360, 360), DEFAULT(0),
+     .help = "Then rolled clockwise about its line of sight."},
+    {0},
+};
+
+static const option CAMERA[] = {
+    {"fx", NUMBER(depth_camera_settings, lens.fx, 10, 1e5), OPTIONAL,
+     .help = "Focal length across the image, in pixels. A recording needs fx, fy, cx and cy."},
+    {"fy", NUMBER(depth_camera_settings, lens.fy, 10, 1e5), OPTIONAL,
+     .help = "Focal length down the image."},
+    {"cx", NUMBER(depth_camera_settings, lens.cx, 0, 4096), OPTIONAL,
+     .help = "The principal point's column."},
+    {"cy", NUMBER(depth_camera_settings, lens.cy, 0, 4096), OPTIONAL, .help = "Its row."},
+    {"k1", NUMBER(depth_camera_settings, lens.k1, -10, 10), DEFAULT(0),
+     .help = "Radial distortion, as in OpenCV and ROS."},
+    {"k2", NUMBER(depth_camera_settings, lens.k2, -10, 10), DEFAULT(0), .help = "Its second term."},
+    {"k3", NUMBER(depth_camera_settings, lens.k3, -10, 10), DEFAULT(0), .help = "Its third term."},
+    {"p1", NUMBER(depth_camera_settings, lens.p1, -1, 1), DEFAULT(0),
+     .help = "Tangential distortion."},
+    {"p2", NUMBER(depth_camera_settings, lens.p2, -1, 1), DEFAULT(0), .help = "Its second term."},
+    {"depth_units_per_m", NUMBER(depth_camera_settings, depth_units_per_m, 1, 1e6), DEFAULT(5000),
+     .help = "The depth images' value at one metre: 5000 in TUM's, 1000 for millimetres."},
+    {"radial_depth", FLAG(depth_camera_settings, radial_depth), DEFAULT(false),
+     .help = "Whether depth is the distance along each ray, not along the optical axis."},
+    {"depth_sigma_m", NUMBER(depth_camera_settings, depth_sigma_m, 1e-5, 1), OPTIONAL,
+     .help = "Without amplitude images, the noise at a depth d is a + b d^2. This is a; if absent, "
+             "a Kinect's."},
+    {"depth_sigma_per_m", NUMBER(depth_camera_settings, depth_sigma_per_m, 0, 1), OPTIONAL,
+     .help = "This is b."},
+    {"unambiguous_range_m", NUMBER(depth_camera_settings, unambiguous_range_m, 0.1, 1000),
+     DEFAULT(7.5), .help = "With amplitude images: half the wavelength of the modulation."},
+    {"electrons_per_level", NUMBER(depth_camera_settings, electrons_per_level, 1e-3, 1e6),
+     DEFAULT(100), .help = "With amplitude images: the signal of one of the 255 grey levels."},
+    {"mount", GROUP(depth_camera_settings, mount, MOUNT), DEFAULT({}),
+     .help = "Where the camera sits on the robot. It matters only with odometry."},
+    {0},
+};
+
+static const option ODOMETRY[] = {
+    {"enabled", FLAG(wheel_settings, enabled), DEFAULT(true),
+     .help = "Whether it is used, if there is any."},
+    {"position_m_per_sqrt_m", NUMBER(wheel_settings, position_sigma_m, 1e-4, 1), DEFAULT(0.03),
+     .help = "Sigma of the error along each axis after one metre."},
+    {"full_turn_sigma_deg", NUMBER(wheel_settings, turn_sigma_rad, 0.01, 90), DEFAULT(3),
+     .help = "Sigma of the heading error after a full turn."},
+    {0},
+};
+
+static const option INCLINOMETER[] = {
+    {"enabled", FLAG(inclinometer_settings, enabled), DEFAULT(true),
+     .help = "Whether it is used. Worlds only."},
+    {"sigma_deg", NUMBER(inclinometer_settings, sigma_rad, 0.01, 20), DEFAULT(0.5),
+     .help = "Noise of one reading of pitch or roll."},
+    {0},
+};
+
+const option SLAM_SENSOR_OPTIONS[] = {
+    {"camera", GROUP(slam_sensors, camera, CAMERA), DEFAULT({}),
+     .help = "A recording's depth camera. A world has its own."},
+    {"odometry", GROUP(slam_sensors, odometry, ODOMETRY), DEFAULT({}),
+     .help = "The wheels. Their variances grow in proportion to the motion."},
+    {"inclinometer", GROUP(slam_sensors, inclinometer, INCLINOMETER), DEFAULT({}),
+     .help = "Measures the robot's pitch and roll."},
+    {0},
+};
+
+pk_slam_motion_noise slam_motion_noise(const slam_sensors *sensors)
+{
+    pk_slam_motion_noise noise = pk_slam_defaults().noise;
+    noise.position_sigma_m = sensors->odometry.position_sigma_m;
+    noise.turn_sigma_rad = sensors->odometry.turn_sigma_rad;
+    noise.tilt_sigma_rad = sensors->inclinometer.sigma_rad;
+    return noise;
+}

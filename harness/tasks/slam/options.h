@@ -1,0 +1,42 @@
+/** The "sensors" of a slam scenario. */
+#pragma once
+
+#include "harness/scenario/option.h"
+
+#include <posekeel/slam.h>
+
+/** Where a camera sits on a robot. With no angles it is upright and looks ahead. */
+typedef struct {
+    pk_vec3 position;
+    double roll_rad, pitch_rad, yaw_rad;
+} depth_camera_mount;
+
+typedef struct {
+    pk_camera lens; /**< The pinhole's four numbers are NaN if absent. */
+    double depth_units_per_m;
+    bool radial_depth;
+    double depth_sigma_m, depth_sigma_per_m; /**< NaN for the library's defaults. */
+    double unambiguous_range_m, electrons_per_level;
+    depth_camera_mount mount;
+} depth_camera_settings;
+
+typedef struct {
+    bool enabled;
+    double position_sigma_m;
+    double turn_sigma_rad;
+} wheel_settings;
+
+typedef struct {
+    bool enabled;
+    double sigma_rad;
+} inclinometer_settings;
+
+typedef struct {
+    depth_camera_settings camera;
+    wheel_settings odometry;
+    inclinometer_settings inclinometer;
+} slam_sensors;
+
+extern const option SLAM_SENSOR_OPTIONS[];
+
+pk_slam_motion_noise slam_motion_noise(const slam_sensors *sensors);

@@ -1,0 +1,236 @@
+/* The recorded source: a frame for each intensity image, read when its turn comes. */
+#include "formats/rgbd_folder.h"
+#include "harness/scenario/scenario.h"
+#include "harness/tasks/slam/options.h"
+#include "harness/tasks/slam/parts.h"
+#include "math/pose.h"
+
+#include <stdlib.h>
+
+/* Neither truth nor odometry is interpolated over a longer gap. */
+static const nanoseconds LONGEST_POSE_GAP = NANOSECONDS_PER_SECOND / 2;
+
+/* The rotation from a camera's axes (z forward, y down) to a body's (x forward, z up). */
+static const pk_quat Q_BODY_CAMERA = {-0.5, 0.5, -0.5, 0.5};
+
+typedef struct {
+    int format;
+    const char *path;
+    double max_gap_s;
+} slam_recording;
+
+typedef struct {
+    rgbd_folder folder;
+    double depth_units_per_m;
+    slam_briefing briefing;
+} loaded_folder;
+
+typedef struct {
+    const loaded_folder *loaded;
+    slam_truth truth;
+} replay;
+
+static const char *const FORMATS[] = {"tum-rgbd", NULL};
+
+static const option OPTIONS[] = {
+    {"format", CHOICE(slam_recording, format, FORMATS), .help = "The form of the recording."},
+    {"path", PATH(slam_recording, path), .help = "The folder with rgb.txt and depth.txt."},
+    {"max_gap_s", NUMBER(slam_recording, max_gap_s, 0, 10), DEFAULT(0.05),
+     .help = "How far in time a depth or amplitude image may be from its intensity image."},
+    {0},
+};
+
+static pk_pose3 mounted(const depth_camera_mount *mount)
+{
+    const pk_quat yaw = pk_quat_exp((pk_vec3){0, 0, mount->yaw_rad});
+    const pk_quat pitch = pk_quat_exp((pk_vec3){0, mount->pitch_rad, 0});
+    const pk_quat roll = pk_quat_exp((pk_vec3){mount->roll_rad, 0, 0});
+    const pk_quat q_robot_body = pk_quat_multiply(yaw, pk_quat_multiply(pitch, roll));
+    return (pk_pose3){mount->position, pk_quat_multiply(q_robot_body, Q_BODY_CAMERA)};
+}
+
+static slam_true_pose truth_at(const loaded_folder *loaded, nanoseconds stamp)
+{
+    pk_pose3 T_map_camera;
+    if (!trajectory_interpolate(&loaded->folder.truth, stamp, LONGEST_POSE_GAP, &T_map_camera)) {
+        return (slam_true_pose){stamp, false, pk_pose3_identity()};
+    }
+    const pk_pose3 T_camera_robot = pk_pose3_inverse(loaded->briefing.T_robot_camera);
+    return (slam_true_pose){stamp, true, pk_pose3_compose(T_map_camera, T_camera_robot)};
+}
+
+/* Finds the pose of the first frame that has one, and tells of the frames that have none. */
+static bool find_first_pose(const rgbd_folder *folder, const trajectory *poses, const char *path,
+                            const char *name, pk_pose3 *first, failure *why)
+{
+    const size_t count = folder->frames.count;
+    size_t covered = 0;
+    for (size_t i = 0; i < count; i++) {
+        pk_pose3 pose;
+        if (trajectory_interpolate(poses, folder->frames.items[i].stamp, LONGEST_POSE_GAP, &pose) &&
+            covered++ == 0) {
+            *first = pose;
+        }
+    }
+
+    if (covered > 0 && covered < count) {
+        warn_user("%s/%s: %zu of %zu frames go without it: they lie outside it, or in a gap of "
+                  "more than %g s",
+                  path, name, count - covered, count, to_seconds(LONGEST_POSE_GAP));
+    }
+    return covered > 0 || FAIL(why,
+                               "%s/%s: covers none of the frames; stamp it by the clock of "
+                               "rgb.txt, or remove it",
+                               path, name);
+}
+
+/* The map's frame is the truth's, or else the odometer's, or else that of the first image. */
+static bool find_start(loaded_folder *loaded, const char *path, failure *why)
+{
+    const rgbd_folder *folder = &loaded->folder;
+    slam_briefing *briefing = &loaded->briefing;
+    pk_pose3 *start = &briefing->start.pose;
+    *start = pk_pose3_identity();
+
+    if (briefing->has_odometry &&
+        !find_first_pose(folder, &folder->odometry, path, "odometry.txt", start, why)) {
+        return false;
+    }
+    if (folder->truth.count > 0) {
+        if (!find_first_pose(folder, &folder->truth, path, "groundtruth.txt", start, why)) {
+            return false;
+        }
+        *start = pk_pose3_compose(*start, pk_pose3_inverse(briefing->T_robot_camera));
+    }
+    return true;
+}
+
+static bool describe_camera(loaded_folder *loaded, const depth_camera_settings *given,
+                            const char *path, failure *why)
+{
+    const pk_camera lens = given->lens;
+    const size_t width = loaded->folder.width;
+    const size_t height = loaded->folder.height;
+    if (isnan(lens.fx + lens.fy + lens.cx + lens.cy)) {
+        return FAIL(why,
+                    "%s: a recording needs its calibration; set fx, fy, cx and cy in "
+                    "sensors.camera",
+                    path);
+    }
+    if (lens.cx >= (double)width || lens.cy >= (double)height) {
+        return FAIL(why,
+                    "%s: the principal point (%g, %g) lies outside the images of %zu x %zu pixels; "
+                    "scale sensors.camera to them",
+                    path, lens.cx, lens.cy, width, height);
+    }
+
+    pk_extractor_config *camera = &loaded->briefing.camera;
+    *camera = pk_extractor_defaults(lens, width, height);
+    camera->radial_depth = given->radial_depth;
+    camera->unambiguous_range_m = given->unambiguous_range_m;
+    camera->electrons_per_level = given->electrons_per_level;
+    if (!isnan(given->depth_sigma_m)) {
+        camera->depth_sigma_m = given->depth_sigma_m;
+    }
+    if (!isnan(given->depth_sigma_per_m)) {
+        camera->depth_sigma_per_m = given->depth_sigma_per_m;
+    }
+    return true;
+}
+
+static void release_folder(void *setup)
+{
+    loaded_folder *loaded = setup;
+    rgbd_folder_free(&loaded->folder);
+    free(loaded);
+}
+
+static bool load_folder(const scenario *plan, void **setup, failure *why)
+{
+    const slam_recording *settings = plan->source_settings;
+    const slam_sensors *sensors = plan->sensor_settings;
+    const char *path = settings->path;
+
+    rgbd_folder folder;
+    if (!rgbd_folder_read(path, from_seconds(settings->max_gap_s), &folder, why)) {
+        return false;
+    }
+
+    const bool has_odometry = sensors->odometry.enabled && folder.odometry.count > 0;
+    loaded_folder *loaded = allocate(1, sizeof *loaded);
+    loaded->folder = folder;
+    loaded->depth_units_per_m = sensors->camera.depth_units_per_m;
+    loaded->briefing = (slam_briefing){
+        .frame_count = folder.frames.count,
+        .has_images = true,
+        .T_robot_camera = has_odometry ? mounted(&sensors->camera.mount) : pk_pose3_identity(),
+        .has_odometry = has_odometry,
+        .noise = slam_motion_noise(sensors),
+    };
+
+    if (!describe_camera(loaded, &sensors->camera, path, why) || !find_start(loaded, path, why)) {
+        release_folder(loaded);
+        return false;
+    }
+    *setup = loaded;
+    return true;
+}
+
+static source open_replay(const void *setup, size_t trial_index, pk_random random)
+{
+    (void)trial_index;
+    (void)random;
+    const loaded_folder *loaded = setup;
+    const rgbd_frame *frames = loaded->folder.frames.items;
+    replay *player = allocate(1, sizeof *player);
+    player->loaded = loaded;
+    return (source){player, &loaded->briefing, &player->truth, frames[0].stamp,
+                    frames[loaded->folder.frames.count - 1].stamp};
+}
+
+static source_step next_in_replay(void *state, measurement *next, failure *why)
+{
+    replay *player = state;
+    const loaded_folder *loaded = player->loaded;
+    const rgbd_folder *folder = &loaded->folder;
+    const size_t index = player->truth.track.count;
+    if (index == folder->frames.count) {
+        return SOURCE_ENDED;
+    }
+
+    slam_frame frame = {0};
+    if (!rgbd_images_read(folder, index, loaded->depth_units_per_m, &frame.images, why)) {
+        return SOURCE_FAILED;
+    }
+
+    const nanoseconds stamp = folder->frames.items[index].stamp;
+    pk_pose3 T_odometry_robot;
+    if (loaded->briefing.has_odometry &&
+        trajectory_interpolate(&folder->odometry, stamp, LONGEST_POSE_GAP, &T_odometry_robot)) {
+        frame.has_odometry = true;
+        frame.T_odometry_robot = pk_pose3_to_pose2(T_odometry_robot);
+    }
+
+    rgbd_images_release(&player->truth.latest.images);
+    player->truth.latest = frame;
+    LIST_APPEND(&player->truth.track, truth_at(loaded, stamp));
+    *next = (measurement){stamp, SLAM_FRAME, &player->truth.latest};
+    return SOURCE_MEASURED;
+}
+
+static void close_replay(void *state)
+{
+    replay *player = state;
+    rgbd_images_release(&player->truth.latest.images);
+    free(player->truth.track.items);
+    free(player);
+}
+
+const source_kind SLAM_RECORDING = {
+    .settings = {OPTIONS, sizeof(slam_recording)},
+    .prepare = load_folder,
+    .release = release_folder,
+    .open = open_replay,
+    .next = next_in_replay,
+    .close = close_replay,
+};

@@ -1,0 +1,45 @@
+/* The task's descriptor, and the files that it leaves for each estimator. */
+#include "formats/trajectory.h"
+#include "harness/run/trial.h"
+#include "harness/tasks/slam/metrics.h"
+#include "harness/tasks/slam/options.h"
+#include "harness/tasks/slam/parts.h"
+
+#include <stdlib.h>
+
+static bool write_trajectory(const slam_estimates *estimates, pk_pose3 T_robot_reported,
+                             const char *folder, failure *why)
+{
+    trajectory poses = {0};
+    for (size_t i = 0; i < estimates->track.count; i++) {
+        const slam_estimated_pose *entry = &estimates->track.items[i];
+        const pk_pose3 pose = pk_pose3_compose(entry->result.estimate.pose, T_robot_reported);
+        LIST_APPEND(&poses, (stamped_pose){entry->stamp, pose});
+    }
+
+    char *path = format_text("%s/trajectory.tum", folder);
+    const bool written = trajectory_write(&poses, path, why);
+    free(path);
+    free(poses.items);
+    return written;
+}
+
+static bool write_estimates(const trial *finished, size_t which, const char *folder, failure *why)
+{
+    const slam_estimates *estimates = finished->estimators[which].instance.estimates;
+    return write_trajectory(estimates, slam_reported_frame(finished), folder, why);
+}
+
+const task SLAM_TASK = {
+    .name = "slam",
+    .help = "A depth camera that maps its surroundings, perhaps on a robot with an odometer.",
+    .world = &SLAM_WORLD,
+    .recording = &SLAM_RECORDING,
+    .sensors = {SLAM_SENSOR_OPTIONS, sizeof(slam_sensors)},
+    .methods = SLAM_METHODS,
+    .metrics = SLAM_METRICS,
+    .metric_count = SLAM_METRIC_COUNT,
+    .score = slam_score,
+    .write = write_estimates,
+    .presentation = &SLAM_PRESENTATION,
+};

@@ -1,0 +1,202 @@
+/* The simulated source. The lab is driven when a trial opens; the camera looks as it is replayed.
+ */
+#include "harness/scenario/scenario.h"
+#include "harness/tasks/slam/options.h"
+#include "harness/tasks/slam/parts.h"
+#include "sim/lab_drive.h"
+#include "sim/lab_landmarks.h"
+
+#include <stdlib.h>
+
+enum {
+    FEATURE_KINDS = PK_FEATURE_SURF + 1
+};
+
+typedef enum {
+    SENSING_IMAGES,
+    SENSING_LANDMARKS,
+} sensing;
+
+typedef struct {
+    sensing camera;
+    size_t steps;
+    size_t people;
+} slam_world;
+
+typedef struct {
+    const slam_world *world;
+    const slam_sensors *sensors;
+    lab_boxes boxes;
+    lab_landmarks *landmarks[FEATURE_KINDS]; /* Null for a kind that no estimator takes. */
+} laboratory;
+
+typedef struct {
+    const laboratory *lab;
+    slam_briefing briefing;
+    slam_truth truth;
+
+    lab_steps steps;
+    pk_random camera_random;
+    tof_camera *camera;
+    pk_feature features[FEATURE_KINDS][LAB_MAX_FEATURES];
+} simulation;
+
+static const char *const SENSINGS[] = {"images", "landmarks", NULL};
+
+static const option OPTIONS[] = {
+    {"camera", CHOICE(slam_world, camera, SENSINGS), DEFAULT("images"),
+     .help = "What the ToF camera gives: rendered images, or ready features with noisy "
+             "descriptors. Neither tells which landmark is which."},
+    {"steps", COUNT(slam_world, steps, 2, 1000000), DEFAULT(1401),
+     .help = "Frames, five a second. A tour of 124 m takes 1401; a longer drive goes round again."},
+    {"people", COUNT(slam_world, people, 0, LAB_MAX_PEOPLE), DEFAULT(3),
+     .help = "How many walk about."},
+    {0},
+};
+
+static bool build_lab(const scenario *plan, void **setup, failure *why)
+{
+    (void)why;
+    laboratory *lab = allocate(1, sizeof *lab);
+    lab->world = plan->source_settings;
+    lab->sensors = plan->sensor_settings;
+    lab->boxes = lab_build();
+
+    const lab_landmark_noise noise = lab_landmark_paper_noise();
+    for (size_t i = 0; i < plan->estimators.count; i++) {
+        const pk_feature_kind kind = slam_feature_kind(plan->estimators.items[i].method);
+        if (lab->world->camera == SENSING_LANDMARKS && lab->landmarks[kind] == NULL) {
+            lab->landmarks[kind] = lab_landmarks_create(&lab->boxes, kind, &noise);
+        }
+    }
+    *setup = lab;
+    return true;
+}
+
+static void release_lab(void *setup)
+{
+    laboratory *lab = setup;
+    for (size_t kind = 0; kind < FEATURE_KINDS; kind++) {
+        if (lab->landmarks[kind] != NULL) {
+            lab_landmarks_destroy(lab->landmarks[kind]);
+        }
+    }
+    free(lab->boxes.items);
+    free(lab);
+}
+
+static nanoseconds stamp_of(size_t step)
+{
+    return from_seconds(LAB_STEP_S) * (nanoseconds)step;
+}
+
+static pk_extractor_config describe_camera(void)
+{
+    pk_extractor_config camera = pk_extractor_defaults(tof_camera_lens(), TOF_SIDE, TOF_SIDE);
+    camera.radial_depth = true;
+    camera.unambiguous_range_m = TOF_RANGE_M;
+    camera.electrons_per_level = TOF_ELECTRONS_PER_LEVEL;
+    return camera;
+}
+
+static source open_world(const void *setup, size_t index, pk_random random)
+{
+    (void)index;
+    const laboratory *lab = setup;
+    const slam_sensors *sensors = lab->sensors;
+    lab_drive_noise noise = lab_drive_paper_noise();
+    noise.position_sigma_m = sensors->odometry.position_sigma_m;
+    noise.heading_sigma_rad = sensors->odometry.turn_sigma_rad;
+    noise.inclination_sigma_rad = sensors->inclinometer.sigma_rad;
+
+    simulation *world = allocate(1, sizeof *world);
+    world->lab = lab;
+    world->truth.boxes = lab->boxes;
+    world->steps =
+        lab_drive(lab->world->steps, lab->world->people, &noise, pk_random_named(random, "drive"));
+    world->camera_random = pk_random_named(random, "camera");
+    if (lab->world->camera == SENSING_IMAGES) {
+        world->camera = tof_camera_create(&lab->boxes);
+    }
+
+    // The start defines the map's frame, so it is exact.
+    world->briefing = (slam_briefing){
+        .start = {.pose = world->steps.items[0].T_lab_robot},
+        .frame_count = world->steps.count,
+        .has_images = world->camera != NULL,
+        .camera = describe_camera(),
+        .T_robot_camera = lab_camera_mount(),
+        .has_odometry = sensors->odometry.enabled,
+        .noise = slam_motion_noise(sensors),
+    };
+    return (source){world, &world->briefing, &world->truth, 0, stamp_of(world->steps.count - 1)};
+}
+
+static void look(simulation *world, size_t index, slam_frame *frame)
+{
+    const lab_step *step = &world->steps.items[index];
+    const pk_pose3 T_lab_camera = pk_pose3_compose(step->T_lab_robot, lab_camera_mount());
+    const pk_random random = pk_random_branch(world->camera_random, index);
+    if (world->camera != NULL) {
+        frame->images = tof_camera_render(world->camera, T_lab_camera, &step->crowd, random);
+    }
+
+    for (size_t kind = 0; kind < FEATURE_KINDS; kind++) {
+        const lab_landmarks *sensor = world->lab->landmarks[kind];
+        if (sensor != NULL) {
+            pk_feature *features = world->features[kind];
+            frame->features[kind] =
+                (slam_features){features, lab_landmarks_observe(sensor, T_lab_camera, &step->crowd,
+                                                                random, features)};
+        }
+    }
+}
+
+static source_step next_in_world(void *state, measurement *next, failure *why)
+{
+    (void)why;
+    simulation *world = state;
+    const slam_sensors *sensors = world->lab->sensors;
+    const size_t index = world->truth.track.count;
+    if (index == world->steps.count) {
+        return SOURCE_ENDED;
+    }
+
+    const lab_step *step = &world->steps.items[index];
+    slam_frame *frame = &world->truth.latest;
+    look(world, index, frame);
+    if (sensors->odometry.enabled) {
+        frame->has_odometry = true;
+        frame->T_odometry_robot = step->T_odometry_robot;
+    }
+    if (sensors->inclinometer.enabled) {
+        frame->has_tilt = true;
+        frame->roll_rad = step->roll_rad;
+        frame->pitch_rad = step->pitch_rad;
+    }
+
+    world->truth.crowd = step->crowd;
+    LIST_APPEND(&world->truth.track, (slam_true_pose){stamp_of(index), true, step->T_lab_robot});
+    *next = (measurement){stamp_of(index), SLAM_FRAME, frame};
+    return SOURCE_MEASURED;
+}
+
+static void close_world(void *state)
+{
+    simulation *world = state;
+    if (world->camera != NULL) {
+        tof_camera_destroy(world->camera);
+    }
+    free(world->truth.track.items);
+    free(world->steps.items);
+    free(world);
+}
+
+const source_kind SLAM_WORLD = {
+    .settings = {OPTIONS, sizeof(slam_world)},
+    .prepare = build_lab,
+    .release = release_lab,
+    .open = open_world,
+    .next = next_in_world,
+    .close = close_world,
+};
