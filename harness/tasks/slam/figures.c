@@ -134,7 +134,11 @@ static void write_images(const trial *finished, page *report)
     draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, KEY_HEIGHT + size.y);
     legend_draw(picture, draw_list_bounds(picture), count, entries);
     slam_draw_images(&shot, IMAGES_IN_ROW, picture, (draw_rect){0, KEY_HEIGHT, size.x, size.y});
-    add_figure(report, picture, "");
+    page_figure(report, picture, "Distance runs from sand, when near, to blue; a hole is black.%s",
+                shot.images.amplitude != NULL
+                    ? " A ToF camera reads what is beyond its range as near."
+                    : "");
+    draw_list_destroy(picture);
 }
 
 static void write_histories(const trial *finished, page *report)

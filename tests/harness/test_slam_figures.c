@@ -1,0 +1,161 @@
+#include "harness/tasks/slam/draw.h"
+#include "helpers/check.h"
+#include "helpers/scratch.h"
+#include "math/scalar.h"
+
+#include <string.h>
+
+enum {
+    FRAMES = 10,
+    SIDE = 4,
+};
+
+/** A made-up recording, and one estimator's track through it. */
+typedef struct {
+    slam_true_pose poses[FRAMES];
+    slam_estimated_pose guesses[FRAMES];
+    slam_briefing briefing;
+    slam_truth truth;
+    slam_estimates estimates;
+    trial_estimator estimator;
+    trial run;
+} fixture;
+
+/**
+ * The estimate faces along y, with a sigma of 1 m ahead and of 0.1 m sideways. It is 2 m off in x
+ * and 90 degrees off about z. It is lost in frames 3 to 5, and keeps one landmark in a hundred.
+ */
+static void set_up(fixture *made, size_t frames, bool has_truth)
+{
+    static const scenario plan = {0};
+    static const estimator_choice choice = {.name = "only"};
+    *made = (fixture){0};
+
+    const pk_pose3_estimate estimate = {
+        {{2, 0, 0}, pk_quat_exp((pk_vec3){0, 0, PK_PI / 2})},
+        {{[0][0] = 1, [1][1] = 0.01, [2][2] = 0.01, [3][3] = 0.01, [4][4] = 0.04, [5][5] = 0.01}},
+    };
+    for (size_t i = 0; i < frames; i++) {
+        const nanoseconds stamp = (nanoseconds)i * NANOSECONDS_PER_SECOND;
+        made->poses[i] = (slam_true_pose){stamp, has_truth, pk_pose3_identity()};
+        made->guesses[i].stamp = stamp;
+        made->guesses[i].result = (pk_slam_result){.estimate = estimate,
+                                                   .lost = i >= 3 && i <= 5,
+                                                   .landmark_count = i,
+                                                   .unbounded_count = 100 * i};
+    }
+
+    made->briefing.start.pose = made->briefing.T_robot_camera = pk_pose3_identity();
+    made->briefing.camera =
+        (pk_extractor_config){.camera = {.fx = SIDE, .fy = SIDE}, .width = SIDE, .height = SIDE};
+    made->truth.track.items = made->poses;
+    made->estimates.track.items = made->guesses;
+    made->truth.track.count = made->estimates.track.count = frames;
+
+    made->estimator = (trial_estimator){.choice = &choice, .instance.estimates = &made->estimates};
+    made->run = (trial){
+        .plan = &plan,
+        .source = {NULL, &made->briefing, &made->truth, 0, FRAMES * NANOSECONDS_PER_SECOND},
+        .estimators = &made->estimator,
+        .estimator_count = 1,
+    };
+}
+
+static const char *report_on(const fixture *made)
+{
+    FILE *stream = fopen(scratch_path("report.html"), "w");
+    assert_non_null(stream);
+
+    page *report = page_begin(stream, "slam", NULL);
+    slam_write_figures(&made->run, report);
+    page_end(report);
+
+    fclose(stream);
+    return scratch_read(scratch_path("report.html"));
+}
+
+static void check_sample(const fixture *made, slam_component component, double error, double sigma)
+{
+    const error_series series = slam_errors(&made->run, component);
+    const error_sample sample = series.sample(&series, 0, 0);
+    assert_near(sample.error, error, 1e-9);
+    assert_near(sample.sigma, sigma, 1e-9);
+}
+
+TEST(errors_and_sigmas_lie_along_the_map)
+{
+    fixture made;
+    set_up(&made, FRAMES, true);
+
+    check_sample(&made, SLAM_X, 2, 0.1);
+    check_sample(&made, SLAM_Y, 0, 1);
+    check_sample(&made, SLAM_ABOUT_X, 0, pk_degrees(0.2));
+    check_sample(&made, SLAM_ABOUT_Z, 90, pk_degrees(0.1));
+    check_sample(&made, SLAM_POSITION, 2, sqrt(1.02));
+    check_sample(&made, SLAM_ROTATION, 90, pk_degrees(sqrt(0.06)));
+}
+
+TEST(the_report_counts_lost_frames_and_landmarks_forgone)
+{
+    fixture made;
+    set_up(&made, FRAMES, true);
+
+    const char *html = report_on(&made);
+    assert_contains(html, ">3 of 10<");
+    assert_contains(html, ">900<");
+    assert_contains(html, ">lost<");
+    assert_contains(html, "% inside");
+}
+
+TEST(without_truth_only_the_claimed_uncertainty_is_shown)
+{
+    for (size_t frames = 0; frames <= 2; frames++) {
+        fixture made;
+        set_up(&made, frames, false);
+
+        const char *html = report_on(&made);
+        assert_contains(html, "Claimed position");
+        assert_null(strstr(html, "% inside"));
+        assert_null(strstr(html, "nan"));
+    }
+}
+
+TEST(only_the_images_that_the_camera_gives_are_shown)
+{
+    static const uint8_t grey[SIDE * SIDE] = {0, UINT8_MAX};
+    static const float readings[SIDE * SIDE] = {1, NAN, INFINITY, -1, 1e30F};
+    fixture made;
+    set_up(&made, FRAMES, true);
+    assert_null(strstr(report_on(&made), "Intensity"));
+
+    made.truth.latest.images = (pk_camera_frame){{SIDE, SIDE, grey}, {SIDE, SIDE, readings}, NULL};
+    assert_contains(report_on(&made), "Distance");
+    assert_null(strstr(report_on(&made), "Amplitude"));
+
+    made.truth.latest.images.amplitude = readings;
+    assert_contains(report_on(&made), "Amplitude");
+}
+
+TEST(a_map_in_a_lone_cameras_axes_is_stood_upright)
+{
+    fixture made;
+    set_up(&made, FRAMES, false);
+
+    const pk_vec3 down = {0, 1, 0};
+    assert_near(pk_pose3_apply(slam_stage_of(&made.run).T_upright_map, down).z, -1, 1e-12);
+
+    made.briefing.has_odometry = true;
+    assert_near(pk_pose3_apply(slam_stage_of(&made.run).T_upright_map, down).y, 1, 1e-12);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(errors_and_sigmas_lie_along_the_map),
+        cmocka_unit_test(the_report_counts_lost_frames_and_landmarks_forgone),
+        cmocka_unit_test(without_truth_only_the_claimed_uncertainty_is_shown),
+        cmocka_unit_test(only_the_images_that_the_camera_gives_are_shown),
+        cmocka_unit_test(a_map_in_a_lone_cameras_axes_is_stood_upright),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
