@@ -1,4 +1,5 @@
 #include "features/place.h"
+#include "features/wrap.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,7 +27,8 @@ struct pk_extractor {
     void *detector;
     pk_keypoints keypoints; /**< A heap while features are chosen, the strongest first. */
     pk_feature *features;
-    bool *taken; /**< For each pixel: whether a stronger keypoint lies near. */
+    pk_light_balance light; /**< Of the current frame. */
+    bool *taken;            /**< For each pixel: whether a stronger keypoint lies near. */
 };
 
 static const pk_detector *detector_of(pk_feature_kind kind)
@@ -182,9 +184,15 @@ static size_t cell_of(const pk_extractor_config *config, pk_keypoint keypoint)
 static bool add_feature(pk_extractor *extractor, const pk_camera_frame *frame, pk_keypoint keypoint,
                         pk_extraction *extraction)
 {
+    const pk_extractor_config *config = &extractor->config;
+    const size_t pixel = (size_t)lroundf(keypoint.y) * config->width + (size_t)lroundf(keypoint.x);
+    if (pk_reading_is_wrapped(extractor->light, frame, pixel, config->unambiguous_range_m)) {
+        extraction->inaccurate++;
+        return false;
+    }
+
     pk_feature *feature = &extractor->features[extraction->count];
-    const pk_place_outcome outcome =
-        pk_place_keypoint(&extractor->config, frame, keypoint, feature);
+    const pk_place_outcome outcome = pk_place_keypoint(config, frame, keypoint, feature);
     extraction->without_depth += outcome == PK_PLACE_WITHOUT_DEPTH;
     extraction->at_depth_edge += outcome == PK_PLACE_AT_DEPTH_EDGE;
     extraction->inaccurate += outcome == PK_PLACE_INACCURATE;
@@ -251,6 +259,7 @@ pk_status pk_extractor_run(pk_extractor *extractor, const pk_camera_frame *frame
     }
 
     memset(extractor->taken, 0, extractor->config.width * extractor->config.height * sizeof(bool));
+    extractor->light = pk_light_balance_measure(frame);
     *extraction = (pk_extraction){.features = extractor->features};
     choose(extractor, frame, extraction);
     return PK_OK;

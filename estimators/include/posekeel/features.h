@@ -73,7 +73,7 @@ typedef struct {
     size_t count;
     size_t without_depth; /**< Dropped at a hole. */
     size_t at_depth_edge; /**< Dropped at mixed pixels, or where one thing hides another. */
-    size_t inaccurate;    /**< Dropped by the accuracy filter. */
+    size_t inaccurate;    /**< Dropped as too noisy, or as beyond the unambiguous range. */
 } pk_extraction;
 
 /** Finds features in frames. An instance serves one thread at a time. */

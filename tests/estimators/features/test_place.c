@@ -134,6 +134,36 @@ TEST(holes_of_every_kind_are_counted_and_give_no_feature)
     assert_true(result.counts.without_depth > 100);
 }
 
+/** The poster's left half is 4 m away, where the camera's own light is 1. */
+static size_t features_on_the_right(double right_m, double room_light)
+{
+    take_photo(PLAIN, 1, &taken);
+    for (size_t i = 0; i < PIXELS; i++) {
+        const double true_m = i % SIDE < SIDE / 2 ? 4 : right_m;
+        const double lamp_light = 16 / pk_square(true_m);
+        taken.metres[i] = (float)fmod(true_m, 7.5);
+        taken.amplitude[i] = (float)(taken.grey[i] * lamp_light / (lamp_light + room_light));
+    }
+    pk_camera_frame frame = frame_of(&taken);
+    frame.amplitude = taken.amplitude;
+    const pk_extractor_config config = pk_extractor_defaults(CAMERA, SIDE, SIDE);
+    assert_int_equal(extract(&config, frame, &result), PK_OK);
+
+    size_t count = 0;
+    for (size_t i = 0; i < result.counts.count; i++) {
+        count += result.features[i].pixel.x > CAMERA.cx + 1;
+    }
+    return count;
+}
+
+TEST(a_wall_beyond_the_unambiguous_range_is_not_taken_for_a_near_one)
+{
+    assert_int_equal(features_on_the_right(9, 1), 0);
+    assert_in_range(features_on_the_right(1.5, 1), 100, MOST_FOUND);
+    assert_in_range(features_on_the_right(7, 1), 100, MOST_FOUND);
+    assert_in_range(features_on_the_right(1.5, 0), 100, MOST_FOUND);
+}
+
 TEST(the_smallest_image_and_a_black_one_are_no_error)
 {
     const pk_camera_frame frame = {.intensity = {48, 49, taken.grey},
@@ -174,6 +204,7 @@ int main(void)
         cmocka_unit_test(the_accuracy_filter_cuts_where_equation_3_gives_its_threshold),
         cmocka_unit_test(a_corner_at_a_step_or_on_mixed_pixels_is_dropped),
         cmocka_unit_test(holes_of_every_kind_are_counted_and_give_no_feature),
+        cmocka_unit_test(a_wall_beyond_the_unambiguous_range_is_not_taken_for_a_near_one),
         cmocka_unit_test(the_smallest_image_and_a_black_one_are_no_error),
         cmocka_unit_test(bad_settings_and_frames_are_refused),
     };
