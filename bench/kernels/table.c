@@ -9,6 +9,7 @@
     take(handeye_step_kernel) \
     take(icp_kernel) \
     take(dbscan_kernel) \
+    take(features_kernel) \
     take(match_kernel) \
     /* The list ends here. */
 // clang-format on
