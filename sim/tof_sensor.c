@@ -53,7 +53,7 @@ void tof_sensor_read_row(tof_sensor *sensor, size_t row, const tof_light_row *li
             intensity + sqrtf(intensity + read_variance) * next_normal(sensor, &bits);
         const float level = counted * levels_per_electron + 0.5F;
         const bool saturated = level >= UINT8_MAX;
-        sensor->intensity[pixel] = saturated ? UINT8_MAX : (uint8_t)(level > 0 ? level : 0);
+        sensor->intensity[pixel] = (uint8_t)pk_clamp(level, 0, UINT8_MAX);
 
         const float swing = amplitude + shot * sqrtf(0.5F) * next_normal(sensor, &bits);
         sensor->amplitude[pixel] = fabsf(swing) * levels_per_electron;

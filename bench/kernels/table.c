@@ -6,6 +6,7 @@
     take(correct_kernel) \
     take(handeye_solve_kernel) \
     take(qr_detect_kernel) \
+    take(render_kernel) \
     take(handeye_step_kernel) \
     take(icp_kernel) \
     take(dbscan_kernel) \
