@@ -5,7 +5,8 @@ extern const task LOCALIZATION_TASK;
 extern const task HANDEYE_TASK;
 extern const task LIDAR_TASK;
 extern const task FINGERPRINT_TASK;
+extern const task SLAM_TASK;
 
 const task *const TASKS[] = {
-    &LOCALIZATION_TASK, &HANDEYE_TASK, &LIDAR_TASK, &FINGERPRINT_TASK, NULL,
+    &LOCALIZATION_TASK, &HANDEYE_TASK, &LIDAR_TASK, &FINGERPRINT_TASK, &SLAM_TASK, NULL,
 };
