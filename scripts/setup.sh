@@ -27,6 +27,7 @@ BUILD_PACKAGES=(
 TEST_PACKAGES=(
     jq
     librsvg2-bin
+    time
     python3-jsonschema
     xdotool
     xvfb

@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# The default method on TUM's fr1/rpy, with the default settings.
+# shellcheck source=tests/cli/common.sh
+source "$(dirname "$0")/common.sh"
+require_data slam/tum_fr1_rpy
+DATA=$POSEKEEL_DATA/slam/tum_fr1_rpy
+
+behaviour "every frame gets a pose, with the stamp of its image"
+expect_status 0 run "$DATA/scenario.json" --out rpy
+paste -d ' ' <(grep -v '^#' "$DATA/rgb.txt") <(grep -v '^#' rpy/default/trajectory.tum) |
+    awk 'NF != 10 || ($1 - $3)^2 > 1e-12 { exit 1 }' || fail "poses and images differ"
+
+behaviour "it is as accurate as an ORB keyframe tracker"
+expect_json '.estimators.default | .aligned_position_rmse_m.mean <= 0.036 and
+             .rotation_rmse_deg.mean <= 6' rpy/summary.json
+
+behaviour "eval finds the same error in the written trajectory"
+aligned=$(jq .estimators.default.aligned_position_rmse_m.mean rpy/summary.json)
+expect_status 0 eval "$DATA/groundtruth.txt" rpy/default/trajectory.tum --json
+expect_json ".ape_m.rmse | near($aligned; 0.002)"
