@@ -146,16 +146,22 @@ static void jump(pk_mapper *mapper, pk_pose3 T_map_robot, pk_slam_result *result
 }
 
 /** Leaves the frame's sightings in the mapper. */
-static void locate(pk_mapper *mapper, bool followed, pk_slam_use *uses, pk_slam_result *result)
+static void locate(pk_mapper *mapper, bool followed, bool has_wheels, pk_slam_use *uses,
+                   pk_slam_result *result)
 {
+    // A guess without wheels may be too far off for the filter's linear model to mend.
+    pk_pose3 T_map_robot;
+    bool recognised = mapper->adrift && (mapper->awaiting_place || !has_wheels) &&
+                      pk_mapper_recognise(mapper, &T_map_robot);
+
     mapper->sighting_count = 0;
-    if (!mapper->awaiting_place) {
+    if (!recognised && !mapper->awaiting_place) {
         pk_mapper_match(mapper, uses);
         update_adrift(mapper, followed);
+        recognised = pk_mapper_recognise(mapper, &T_map_robot);
     }
 
-    pk_pose3 T_map_robot;
-    if (pk_mapper_recognise(mapper, &T_map_robot)) {
+    if (recognised) {
         jump(mapper, T_map_robot, result);
         pk_mapper_match(mapper, uses);
     }
@@ -210,7 +216,7 @@ static pk_status step(void *state, const pk_slam_frame *frame, pk_slam_use *uses
 
     pk_tracker_load(&mapper->tracker, frame, mapper->config.T_robot_camera);
     const bool followed = first || predict(mapper, frame, has_wheels);
-    locate(mapper, followed, uses, result);
+    locate(mapper, followed, has_wheels, uses, result);
     pk_mapper_correct(mapper);
     if (frame->has_tilt && !mapper->awaiting_place) {
         correct_tilt(mapper, frame);

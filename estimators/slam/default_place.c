@@ -21,13 +21,10 @@ static const double MOST_DRIFT_RAD = 0.35;
 /** Only a landmark from before the break, or from an earlier visit, has news of the pose. */
 static bool is_witness(const pk_mapper *mapper, const pk_history *history)
 {
-    if (history->outcome == PK_FOUND) {
-        return false;
-    }
     if (mapper->adrift) {
         return history->id < mapper->adrift_id;
     }
-    return !pk_on_probation(history) &&
+    return history->outcome != PK_FOUND && !pk_on_probation(history) &&
            mapper->frame_number - history->seen_frame > PK_VISIT_GAP_FRAMES;
 }
 
