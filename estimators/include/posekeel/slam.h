@@ -121,8 +121,8 @@ typedef struct {
     pk_slam_landmark *landmarks;
 
     /**
-     * The upper triangle, row by row, of a matrix of side n = 6 + 3 landmark_count, so n (n + 1) / 2
-     * numbers: the robot's position, its rotation and each landmark, all along the map's axes.
+     * Symmetric, of side 6 + 3 landmark_count: the pose's error as in pk_pose3_estimate, then each
+     * landmark's along the map's axes.
      */
     double *covariance;
 } pk_slam_map;

@@ -7,7 +7,7 @@ static pk_slam_map export_map(const hall *world)
     pk_slam_map map = {
         .landmark_count = HALL_BUDGET,
         .landmarks = test_calloc(HALL_BUDGET, sizeof *map.landmarks),
-        .covariance = test_calloc(SIDE * (SIDE + 1) / 2, sizeof *map.covariance),
+        .covariance = test_calloc((size_t)SIDE * SIDE, sizeof *map.covariance),
     };
     assert_int_equal(pk_slam_export(world->slam, &map), PK_OK);
     return map;
