@@ -10,6 +10,7 @@ static const double ROW_HEIGHT = 19;
 static const double LEAST_PLOT_HEIGHT = 110;
 
 static const double IMAGES_SHARE_OF_WIDTH = 0.33;
+static const double INSET_SHARE_OF_WIDTH = 0.13;
 
 draw_rect slam_under_heading(draw_list *list, draw_rect area, const char *heading)
 {
@@ -30,15 +31,20 @@ static void draw_scene(const trial *running, viewpoint eye, draw_list *list, dra
 {
     const size_t leader = slam_leader(running);
     const slam_shot shot = slam_latest_shot(running, leader);
-    const double share = IMAGES_SHARE_OF_WIDTH / (slam_count_images(&shot) > 1 ? 1 : 2);
+
+    // Features without images are a small inset in the scene's corner.
+    const bool is_inset = slam_count_images(&shot) == 1;
+    const double share = is_inset ? INSET_SHARE_OF_WIDTH : IMAGES_SHARE_OF_WIDTH;
     const pk_vec2 size =
         slam_fit_images(&shot, IMAGES_IN_COLUMN, (pk_vec2){share * area.width, area.height});
+    const draw_rect side = is_inset ? draw_rect_inset(area, GAP / 2) : area;
+
+    area.width -= is_inset ? 0 : fmax(size.x, 0) + GAP;
+    slam_draw_space(running, leader, true, eye, list, area);
     if (size.x >= 1) {
         slam_draw_images(&shot, IMAGES_IN_COLUMN, list,
-                         (draw_rect){area.x + area.width - size.x, area.y, size.x, size.y});
-        area.width -= size.x + GAP;
+                         (draw_rect){side.x + side.width - size.x, side.y, size.x, size.y});
     }
-    slam_draw_space(running, leader, true, eye, list, area);
 }
 
 static size_t list_legend(const trial *running, legend_entry entries[MOST_LEGEND_ENTRIES])

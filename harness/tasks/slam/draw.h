@@ -10,6 +10,7 @@
 /** In pixels. */
 static const double SLAM_HEADING_HEIGHT = 20;
 
+static const draw_pen SLAM_TRUTH_PEN = {{20, 24, 31, 110}, 3, 0};
 extern const colour SLAM_PERSON_COLOUR;
 
 /** Writes the heading, and returns the area below it. */
@@ -32,7 +33,7 @@ size_t slam_count_lost(const trial *run, size_t which);
 
 typedef LIST(pk_slam_landmark) slam_landmarks;
 
-/** Free the items. */
+/** Free the items. Those of a method that forms no clusters get the paper's. */
 slam_landmarks slam_copy_landmarks(const trial *run, size_t which);
 
 /** Where a trial takes place, and the camera that sees it. */
@@ -42,11 +43,15 @@ typedef struct {
     pk_pose3
         T_upright_map; /**< Pictures have z up, but a lone camera's map has the camera's axes. */
     pk_pose3 T_robot_camera;
+    double first_heading; /**< Of the camera, in the upright frame. */
     pk_camera lens;
     pk_vec2 image_size;
 } slam_stage;
 
 slam_stage slam_stage_of(const trial *run);
+
+/** The position in the upright frame; NaN where there is none. */
+pk_vec3 slam_track_point(const trial *run, const slam_stage *stage, size_t which, size_t frame);
 
 /* Images. */
 

@@ -1,6 +1,5 @@
 /** A camera's images, with the features found in them. */
 #include "harness/tasks/slam/draw.h"
-#include "math/scalar.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -64,7 +63,7 @@ static void paint_grey(const pk_camera_frame *frame, image_kind kind, uint8_t *b
     }
 }
 
-/** From sand when near to deep blue when far. A hole is black. */
+/** From sand to deep blue; the root gives what is near more shades. A hole is black. */
 static void paint_distance(const pk_depth_image *depth, uint8_t *bytes)
 {
     static const double stops[][3] = {
@@ -84,7 +83,7 @@ static void paint_distance(const pk_depth_image *depth, uint8_t *bytes)
 
     for (size_t i = 0; i < depth->width * depth->height; i++) {
         const double metres = depth->metres[i];
-        const uint8_t *shade = shades[shade_of(metres / FARTHEST_SHOWN_M)];
+        const uint8_t *shade = shades[shade_of(sqrt(fmax(metres, 0) / FARTHEST_SHOWN_M))];
         for (size_t channel = 0; channel < 3; channel++) {
             *bytes++ = metres > 0 && isfinite(metres) ? shade[channel] : 0;
         }

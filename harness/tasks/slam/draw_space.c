@@ -1,4 +1,4 @@
-/** The map and the tracks, in space and from above. */
+/** The map and the tracks, in space. */
 #include "harness/figures/ranks.h"
 #include "harness/tasks/slam/draw.h"
 #include "math/mat3.h"
@@ -8,8 +8,12 @@
 
 #include <stdlib.h>
 
-static const double AZIMUTH = -1.75;
-static const double ELEVATION = 0.85;
+static const double LAB_AZIMUTH = -1.75;
+static const double LAB_ELEVATION = 0.85;
+
+/** A recording is seen over the camera's shoulder, as it first stood. */
+static const double SHOULDER_AZIMUTH = 2.8;
+static const double SHOULDER_ELEVATION = 0.6;
 
 static const double ELLIPSOID_SIGMAS = 3;
 static const double FRUSTUM_SHARE_OF_SCENE = 0.08;
@@ -20,8 +24,7 @@ static const double SHARE_OF_STRAYS = 0.03;
 /** Its edges move in such steps, so that it mostly stands still. */
 static const double FRAMING_STEP_M = 0.5;
 
-static const draw_pen TRUTH_PEN = {{20, 24, 31, 110}, 3, 0};
-static const colour UNCLUSTERED = {150, 156, 166, 255};
+static const colour UNCLUSTERED = {90, 98, 112, 255};
 
 typedef struct {
     pk_vec3 low, high;
@@ -38,14 +41,6 @@ typedef struct {
 static pk_vec3 upright(const slam_stage *stage, pk_vec3 point_map)
 {
     return pk_pose3_apply(stage->T_upright_map, point_map);
-}
-
-/** NaN where there is none. */
-static pk_vec3 track_point(const trial *run, const slam_stage *stage, size_t which, size_t frame)
-{
-    const pk_pose3 *T_map_robot = slam_pose_at(run, which, frame);
-    return T_map_robot != NULL ? upright(stage, T_map_robot->translation)
-                               : (pk_vec3){NAN, NAN, NAN};
 }
 
 static void include_point(extent *box, pk_vec3 point)
@@ -95,8 +90,8 @@ static extent find_extent(const trial *run, const slam_stage *stage, size_t whic
 
     extent box = {{NAN, NAN, NAN}, {NAN, NAN, NAN}};
     for (size_t frame = 0; frame < slam_frame_count(run); frame++) {
-        include_point(&box, track_point(run, stage, TRACK_OF_TRUTH, frame));
-        include_point(&box, track_point(run, stage, which, frame));
+        include_point(&box, slam_track_point(run, stage, TRACK_OF_TRUTH, frame));
+        include_point(&box, slam_track_point(run, stage, which, frame));
     }
     if (map.count > 0) {
         include_landmarks(&box, stage, map);
@@ -107,15 +102,21 @@ static extent find_extent(const trial *run, const slam_stage *stage, size_t whic
     return (extent){step_beyond(box.low, -1), step_beyond(box.high, 1)};
 }
 
-static scene_view *begin_view(extent box, viewpoint eye, draw_list *list, draw_rect area)
+static scene_view *begin_view(const slam_stage *stage, extent box, viewpoint eye, draw_list *list,
+                              draw_rect area)
 {
     pk_vec3 corners[8];
     for (size_t i = 0; i < COUNT_OF(corners); i++) {
         corners[i] = (pk_vec3){i & 1 ? box.high.x : box.low.x, i & 2 ? box.high.y : box.low.y,
                                i & 4 ? box.high.z : box.low.z};
     }
-    return scene_begin(list, area, (scene_framing){COUNT_OF(corners), corners, AZIMUTH, ELEVATION},
-                       eye);
+
+    scene_framing framing = {COUNT_OF(corners), corners, LAB_AZIMUTH, LAB_ELEVATION};
+    if (stage->lab == NULL) {
+        framing.azimuth = stage->first_heading + SHOULDER_AZIMUTH;
+        framing.elevation = SHOULDER_ELEVATION;
+    }
+    return scene_begin(list, area, framing, eye);
 }
 
 /** As one thinned line over what is already drawn, so that a long drive costs little. */
@@ -125,7 +126,7 @@ static void draw_track(const painter *paint, size_t which, draw_pen pen)
     pk_vec2 *pixels = allocate(count, sizeof *pixels);
     for (size_t frame = 0; frame < count; frame++) {
         pixels[frame] =
-            scene_to_pixel(paint->view, track_point(paint->run, &paint->stage, which, frame));
+            scene_to_pixel(paint->view, slam_track_point(paint->run, &paint->stage, which, frame));
     }
     draw_polyline(paint->list, count, pixels, pen);
     free(pixels);
@@ -134,7 +135,7 @@ static void draw_track(const painter *paint, size_t which, draw_pen pen)
 static void draw_tracks(const painter *paint, size_t shown, bool with_rivals)
 {
     const scenario *plan = paint->run->plan;
-    draw_track(paint, TRACK_OF_TRUTH, TRUTH_PEN);
+    draw_track(paint, TRACK_OF_TRUTH, SLAM_TRUTH_PEN);
     for (size_t rank = paint->run->estimator_count; rank-- > 0;) {
         const size_t which = estimator_of_rank(plan, rank);
         if (with_rivals || which == shown) {
@@ -169,12 +170,12 @@ static void draw_landmarks(const painter *paint, slam_landmarks map)
     for (size_t i = 0; i < map.count; i++) {
         const pk_slam_landmark *landmark = &map.items[i];
         const colour ink = cluster_colour(landmark->cluster);
-        scene_dot(paint->view, upright(&paint->stage, landmark->position), 1.6, ink);
+        scene_dot(paint->view, upright(&paint->stage, landmark->position), 1.9, ink);
     }
     scene_next_layer(paint->view);
 }
 
-/** Where each landmark was seen from: in the lab on the floor, so that they lie along the track. */
+/** Where each landmark was seen from: in the lab on the floor, so that they lie by the track. */
 static void draw_viewpoints(const painter *paint, slam_landmarks map)
 {
     for (size_t i = 0; i < map.count; i++) {
@@ -223,7 +224,7 @@ void slam_draw_space(const trial *run, size_t which, bool with_rivals, viewpoint
     const slam_stage stage = slam_stage_of(run);
     const slam_landmarks map = slam_copy_landmarks(run, which);
     const extent box = find_extent(run, &stage, which, map);
-    const painter paint = {run, stage, begin_view(box, eye, list, area), list};
+    const painter paint = {run, stage, begin_view(&stage, box, eye, list, area), list};
 
     const double cell_m = scene_ground(paint.view, box.low, box.high);
     if (stage.lab != NULL) {
@@ -247,44 +248,6 @@ void slam_draw_space(const trial *run, size_t which, bool with_rivals, viewpoint
     free(map.items);
 }
 
-/** The track from above. The caller frees it. */
-static pk_vec2 *flat_track(const trial *run, size_t which)
-{
-    const slam_stage stage = slam_stage_of(run);
-    pk_vec2 *points = allocate(slam_frame_count(run), sizeof *points);
-    for (size_t frame = 0; frame < slam_frame_count(run); frame++) {
-        const pk_vec3 point = track_point(run, &stage, which, frame);
-        points[frame] = (pk_vec2){point.x, point.y};
-    }
-    return points;
-}
-
-void slam_draw_plan(const trial *run, draw_list *list, draw_rect area)
-{
-    const size_t count = slam_frame_count(run);
-    pk_vec2 *truth = flat_track(run, TRACK_OF_TRUTH);
-    pk_vec2 *leader = flat_track(run, slam_leader(run));
-    plan_bounds bounds = plan_bounds_empty();
-    for (size_t frame = 0; frame < count; frame++) {
-        plan_bounds_include(&bounds, truth[frame]);
-        plan_bounds_include(&bounds, leader[frame]);
-    }
-
-    const plan_view view = plan_fit(list, area, bounds);
-    plan_begin(&view);
-    plan_path(&view, count, truth, TRUTH_PEN);
-    for (size_t rank = run->estimator_count; rank-- > 0;) {
-        const size_t which = estimator_of_rank(run->plan, rank);
-        pk_vec2 *points = flat_track(run, which);
-        plan_path(&view, count, points, (draw_pen){estimator_colour(run->plan, which), 1.3, 0});
-        free(points);
-    }
-    plan_end(&view);
-
-    free(truth);
-    free(leader);
-}
-
 size_t slam_list_space(const trial *run, legend_entry *entries)
 {
     const slam_stage stage = slam_stage_of(run);
@@ -292,7 +255,7 @@ size_t slam_list_space(const trial *run, legend_entry *entries)
 
     size_t count = 0;
     if (slam_has_truth(run)) {
-        entries[count++] = (legend_entry){"truth", LEGEND_LINE, TRUTH_PEN};
+        entries[count++] = (legend_entry){"truth", LEGEND_LINE, SLAM_TRUTH_PEN};
     }
     entries[count++] = (legend_entry){"landmark, with 3σ", LEGEND_DOT, {.colour = example}};
     entries[count++] =

@@ -1,12 +1,20 @@
 /** What the pictures read from a trial. */
 #include "harness/figures/ranks.h"
 #include "harness/tasks/slam/draw.h"
+#include "math/dbscan.h"
+
+#include <math.h>
+#include <stdlib.h>
 
 /** Takes a camera's axes to a body's: forward to x, right to -y and down to -z. */
 static const pk_quat BODY_FROM_OPTICAL = {-0.5, 0.5, -0.5, 0.5};
 
 /** A lone camera that starts within 8 degrees of the map's z has lent the map its own axes. */
 static const double LEAST_COSINE_ALONG_Z = 0.99;
+
+/** Hochdorfer and Schlegel's clustering of viewpoints. */
+static const double CLUSTER_RADIUS_M = 0.2;
+static const size_t CLUSTER_LEAST_POINTS = 4;
 
 size_t slam_leader(const trial *run)
 {
@@ -63,17 +71,46 @@ size_t slam_count_lost(const trial *run, size_t which)
     return lost;
 }
 
+static void cluster_viewpoints(slam_landmarks map)
+{
+    pk_dbscan *dbscan = pk_dbscan_create(map.count, CLUSTER_RADIUS_M, CLUSTER_LEAST_POINTS);
+    if (dbscan == NULL) {
+        return;
+    }
+
+    pk_vec3 *viewpoints = allocate(map.count, sizeof *viewpoints);
+    int32_t *labels = allocate(map.count, sizeof *labels);
+    for (size_t i = 0; i < map.count; i++) {
+        viewpoints[i] = map.items[i].viewpoint;
+    }
+
+    pk_dbscan_run(dbscan, viewpoints, map.count, labels);
+    for (size_t i = 0; i < map.count; i++) {
+        map.items[i].cluster = labels[i];
+    }
+
+    free(labels);
+    free(viewpoints);
+    pk_dbscan_destroy(dbscan);
+}
+
 slam_landmarks slam_copy_landmarks(const trial *run, size_t which)
 {
     const slam_estimates *estimates = run->estimators[which].instance.estimates;
     const size_t count = estimates->slam != NULL ? pk_slam_landmark_count(estimates->slam) : 0;
 
     slam_landmarks map = {0};
+    bool clustered = false;
     for (size_t i = 0; i < count; i++) {
         pk_slam_landmark landmark;
         if (pk_slam_get_landmark(estimates->slam, i, &landmark) == PK_OK) {
             LIST_APPEND(&map, landmark);
+            clustered = clustered || landmark.cluster >= 0;
         }
+    }
+
+    if (!clustered && map.count > 0) {
+        cluster_viewpoints(map);
     }
     return map;
 }
@@ -96,6 +133,9 @@ slam_stage slam_stage_of(const trial *run)
     if (!briefing->has_odometry && forward.z > LEAST_COSINE_ALONG_Z) {
         stage.T_upright_map.rotation = BODY_FROM_OPTICAL;
     }
+
+    const pk_vec3 ahead = pk_quat_rotate(stage.T_upright_map.rotation, forward);
+    stage.first_heading = atan2(ahead.y, ahead.x);
     return stage;
 }
 

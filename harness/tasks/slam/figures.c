@@ -51,8 +51,8 @@ static void write_maps(const trial *finished, page *report)
 {
     page_section(report, "Map and trajectories");
     page_note(report,
-              "%s, at its end. Landmarks that were seen from one place share a colour, which also "
-              "marks that place on the track.",
+              "%s, at its end. Landmarks that were seen from about one place share a colour. "
+              "A blot of that colour marks their mean viewpoints.",
               origin_of(finished));
     write_map(finished, slam_leader(finished), report);
 
@@ -95,6 +95,30 @@ static void write_counts(const trial *finished, page *report)
     }
 }
 
+static bool sees_features(const trial *finished, size_t which)
+{
+    const slam_estimates *estimates = finished->estimators[which].instance.estimates;
+    return estimates->max_landmarks > 0;
+}
+
+static void write_tracking(const trial *finished, page *report)
+{
+    size_t count = 0;
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        count += sees_features(finished, which) ? 1 : 0;
+    }
+
+    const double width = count > 1 ? PAGE_HALF_WIDTH : PAGE_FULL_WIDTH;
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        if (sees_features(finished, which)) {
+            draw_list *picture = draw_list_create(width, TRACKING_HEIGHT);
+            slam_draw_tracking(finished, which, picture, draw_list_bounds(picture));
+            page_figure(report, picture, "What `%s` made of each frame.", name_of(finished, which));
+            draw_list_destroy(picture);
+        }
+    }
+}
+
 static void write_landmarks(const trial *finished, page *report)
 {
     page_section(report, "Landmarks and lost frames");
@@ -106,13 +130,7 @@ static void write_landmarks(const trial *finished, page *report)
     slam_draw_landmark_counts(finished, true, picture, draw_list_bounds(picture));
     add_figure(report, picture, "");
 
-    const double width = finished->estimator_count > 1 ? PAGE_HALF_WIDTH : PAGE_FULL_WIDTH;
-    for (size_t which = 0; which < finished->estimator_count; which++) {
-        picture = draw_list_create(width, TRACKING_HEIGHT);
-        slam_draw_tracking(finished, which, picture, draw_list_bounds(picture));
-        page_figure(report, picture, "`%s`", name_of(finished, which));
-        draw_list_destroy(picture);
-    }
+    write_tracking(finished, report);
 }
 
 static void write_images(const trial *finished, page *report)
