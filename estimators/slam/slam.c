@@ -3,6 +3,7 @@
 #include "math/scalar.h"
 #include "math/vector.h"
 #include "slam/method.h"
+#include "slam/paper.h"
 #include "slam/point_pairs.h"
 
 #include <math.h>
@@ -34,6 +35,7 @@ pk_slam_config pk_slam_defaults(void)
                   .turn_sigma_rad = pk_radians(3),
                   .drift_sigma_rad = pk_radians(0.3),
                   .tilt_sigma_rad = pk_radians(0.5)},
+        .paper = pk_paper_defaults(),
     };
 }
 
@@ -92,6 +94,8 @@ static const pk_slam_pipeline *pipeline_of(pk_slam_method method)
     switch (method) {
     case PK_SLAM_DEFAULT:
         return &pk_slam_default_pipeline;
+    case PK_SLAM_PAPER:
+        return &pk_slam_paper_pipeline;
     default:
         return NULL;
     }
