@@ -29,6 +29,11 @@ const metric SLAM_METRICS[SLAM_METRIC_COUNT] = {
                              "The most landmarks that the map held after any frame."},
     [SLAM_LANDMARKS_UNBOUNDED] = {"landmarks_unbounded", "Without a budget", METRIC_DIAGNOSTIC, 0,
                                   "The landmarks that a map without a budget would have held."},
+    [SLAM_TURNED_AWAY] = {"turned_away", "Turned away", METRIC_DIAGNOSTIC, 0,
+                          "New features that the paper's method had no room for."},
+    [SLAM_REJECTED_SHARE] =
+        {"rejected_share", "Rejected share", METRIC_DIAGNOSTIC, 0,
+         "Of the features that looked like a landmark, those that did not fit."},
     [SLAM_LOST_FRAMES] = {"lost_frames", "Lost frames", METRIC_DIAGNOSTIC, 0,
                           "Frames whose pose the estimator could not tie to its map, and said so."},
 };
@@ -102,14 +107,21 @@ static void score_errors(pose_pairs *pairs, double *values)
 
 static void score_map(const slam_estimates *estimates, double *values)
 {
+    double rejected = 0;
+    double recognised = 0;
+    values[SLAM_TURNED_AWAY] = 0;
     values[SLAM_LOST_FRAMES] = 0;
     for (size_t i = 0; i < estimates->track.count; i++) {
         const pk_slam_result *result = &estimates->track.items[i].result;
         values[SLAM_LANDMARKS_PEAK] =
             fmax(values[SLAM_LANDMARKS_PEAK], (double)result->landmark_count);
         values[SLAM_LANDMARKS_UNBOUNDED] = (double)result->unbounded_count;
+        values[SLAM_TURNED_AWAY] += (double)result->turned_away;
         values[SLAM_LOST_FRAMES] += result->lost;
+        rejected += (double)result->rejected;
+        recognised += (double)(result->rejected + result->matched);
     }
+    values[SLAM_REJECTED_SHARE] = recognised > 0 ? rejected / recognised : NAN;
 }
 
 pk_pose3 slam_reported_frame(const trial *finished)
