@@ -177,7 +177,8 @@ static bool is_lost(const pk_mapper *mapper, bool has_wheels)
         missing += mapper->histories[i].outcome == PK_NOT_FOUND &&
                    mapper->histories[i].id < mapper->adrift_id;
     }
-    const bool contradicted = missing >= PLENTY && mapper->tracker.current.count >= PLENTY;
+    const bool contradicted = missing >= PLENTY && mapper->tracker.current.count >= PLENTY &&
+ mapper->sighting_count == 0;
     return mapper->awaiting_place || (mapper->adrift && (!has_wheels || contradicted));
 }
 

@@ -7,6 +7,7 @@ enum {
     GUIDED_BITS = 70,    /**< The place vouches for the match, so the look may differ more. */
     UNMISTAKEN_BITS = 30, /**< So alike that it is the landmark, wherever it lies. */
     AMBIGUOUS_BITS = 8,
+    LEAST_COMPANY = 3,
 };
 
 /** Shares of the field of view: where a landmark is sought, and where it must show. */
@@ -168,6 +169,38 @@ static void reject_outliers(pk_mapper *mapper, pk_slam_use *uses)
     }
 }
 
+static bool is_returning(const pk_mapper *mapper, pk_sighting sighting)
+{
+    const pk_history *history = &mapper->histories[sighting.landmark];
+    return mapper->frame_number - history->seen_frame > PK_VISIT_GAP_FRAMES;
+}
+
+/** A lone match after a long gap has a wide gate and nothing to contradict it, so it must wait. */
+static void demand_company(pk_mapper *mapper, pk_slam_use *uses)
+{
+    const size_t count = mapper->sighting_count;
+
+    size_t revisited = 0;
+    for (size_t i = 0; i < count; i++) {
+        const pk_sighting sighting = mapper->sightings[i];
+        revisited += is_returning(mapper, sighting) || mapper->histories[sighting.landmark].visits > 0;
+    }
+    if (revisited >= LEAST_COMPANY) {
+        return;
+    }
+
+    mapper->sighting_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        const pk_sighting sighting = mapper->sightings[i];
+        if (is_returning(mapper, sighting)) {
+            uses[sighting.feature] = PK_SLAM_REJECTED;
+            mapper->histories[sighting.landmark].outcome = PK_OUT_OF_VIEW;
+        } else {
+            mapper->sightings[mapper->sighting_count++] = sighting;
+        }
+    }
+}
+
 void pk_mapper_match(pk_mapper *mapper, pk_slam_use *uses)
 {
     mapper->sighting_count = 0;
@@ -179,6 +212,7 @@ void pk_mapper_match(pk_mapper *mapper, pk_slam_use *uses)
     seek_all(mapper, uses);
     sort_sightings(mapper);
     reject_outliers(mapper, uses);
+    demand_company(mapper, uses);
 }
 
 void pk_mapper_correct(pk_mapper *mapper)
