@@ -29,6 +29,7 @@ const pk_slam_result *slam_result_at(const trial *run, size_t which, size_t fram
 /** T_map_robot by an estimator, or by TRACK_OF_TRUTH. Null where there is none. */
 const pk_pose3 *slam_pose_at(const trial *run, size_t which, size_t frame);
 
+bool slam_keeps_map(const trial *run, size_t which);
 size_t slam_count_lost(const trial *run, size_t which);
 
 typedef LIST(pk_slam_landmark) slam_landmarks;

@@ -145,9 +145,11 @@ void slam_draw_landmark_counts(const trial *run, bool with_legend, draw_list *li
 
     for (size_t rank = run->estimator_count; rank-- > 0;) {
         const size_t which = estimator_of_rank(run->plan, rank);
-        plot_count(chart, run, which, count_kept,
-                   with_legend ? run->estimators[which].choice->name : NULL,
-                   estimator_pen(run->plan, which, 1.5));
+        if (slam_keeps_map(run, which)) {
+            plot_count(chart, run, which, count_kept,
+                       with_legend ? run->estimators[which].choice->name : NULL,
+                       estimator_pen(run->plan, which, 1.5));
+        }
     }
     plot_draw(chart, list, area);
     plot_destroy(chart);

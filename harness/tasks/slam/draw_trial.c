@@ -61,6 +61,12 @@ const pk_pose3 *slam_pose_at(const trial *run, size_t which, size_t frame)
     return result != NULL ? &result->estimate.pose : NULL;
 }
 
+bool slam_keeps_map(const trial *run, size_t which)
+{
+    const slam_estimates *estimates = run->estimators[which].instance.estimates;
+    return estimates->max_landmarks > 0;
+}
+
 size_t slam_count_lost(const trial *run, size_t which)
 {
     const slam_estimates *estimates = run->estimators[which].instance.estimates;

@@ -79,6 +79,10 @@ static void write_counts(const trial *finished, page *report)
 
     page_table(report, COUNT_OF(headings), headings);
     for (size_t which = 0; which < finished->estimator_count; which++) {
+        if (!slam_keeps_map(finished, which)) {
+            continue;
+        }
+
         pk_slam_result last = {0};
         size_t relocalizations = 0;
         for (size_t frame = 0; frame < frames && slam_result_at(finished, which, frame) != NULL;
@@ -95,22 +99,16 @@ static void write_counts(const trial *finished, page *report)
     }
 }
 
-static bool sees_features(const trial *finished, size_t which)
-{
-    const slam_estimates *estimates = finished->estimators[which].instance.estimates;
-    return estimates->max_landmarks > 0;
-}
-
 static void write_tracking(const trial *finished, page *report)
 {
     size_t count = 0;
     for (size_t which = 0; which < finished->estimator_count; which++) {
-        count += sees_features(finished, which) ? 1 : 0;
+        count += slam_keeps_map(finished, which) ? 1 : 0;
     }
 
     const double width = count > 1 ? PAGE_HALF_WIDTH : PAGE_FULL_WIDTH;
     for (size_t which = 0; which < finished->estimator_count; which++) {
-        if (sees_features(finished, which)) {
+        if (slam_keeps_map(finished, which)) {
             draw_list *picture = draw_list_create(width, TRACKING_HEIGHT);
             slam_draw_tracking(finished, which, picture, draw_list_bounds(picture));
             page_figure(report, picture, "What `%s` made of each frame.", name_of(finished, which));
