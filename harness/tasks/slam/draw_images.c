@@ -90,7 +90,8 @@ static void paint_distance(const pk_depth_image *depth, uint8_t *bytes)
     }
 }
 
-static void draw_features(const slam_shot *shot, draw_list *list, draw_rect area)
+/** The unused ones are many, so only the image that they were found in shows them. */
+static void draw_features(const slam_shot *shot, image_kind kind, draw_list *list, draw_rect area)
 {
     const double scale = area.width / (double)shot->images.intensity.width;
     for (size_t i = shot->feature_count; i-- > 0;) {
@@ -99,8 +100,10 @@ static void draw_features(const slam_shot *shot, draw_list *list, draw_rect area
         const pk_slam_use use = shot->uses != NULL ? shot->uses[i] : PK_SLAM_UNUSED;
         const double radius = use == PK_SLAM_UNUSED ? FEATURE_RADIUS / 2 : FEATURE_RADIUS;
 
-        draw_disc(list, place, radius + RIM_WIDTH, palette_ink);
-        draw_disc(list, place, radius, USES[use].pen.colour);
+        if (use != PK_SLAM_UNUSED || kind == IMAGE_INTENSITY) {
+            draw_disc(list, place, radius + RIM_WIDTH, palette_ink);
+            draw_disc(list, place, radius, USES[use].pen.colour);
+        }
     }
 }
 
@@ -123,7 +126,7 @@ static void draw_image(const slam_shot *shot, image_kind kind, draw_list *list, 
         free(bytes);
     }
 
-    draw_features(shot, list, area);
+    draw_features(shot, kind, list, area);
     draw_unclip(list);
     draw_box(list, draw_rect_inset(area, 0.5), (colour){0}, (draw_pen){palette_border, 1, 0});
 }
