@@ -32,11 +32,5 @@ pk_pose3_estimate pk_odometry3(const pk_slam_motion_noise *noise, const pk_slam_
         motion.covariance.m[axis][axis] = pk_square(noise->position_sigma_m) * distance_m;
         motion.covariance.m[axis + 3][axis + 3] = turn_variance;
     }
-
-    /* A change of roll or pitch is the difference of two readings. */
-    if (has_tilts) {
-        motion.covariance.m[3][3] += 2 * pk_square(noise->tilt_sigma_rad);
-        motion.covariance.m[4][4] += 2 * pk_square(noise->tilt_sigma_rad);
-    }
     return motion;
 }
