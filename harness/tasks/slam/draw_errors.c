@@ -13,7 +13,10 @@ enum {
     MOST_COUNT_POINTS = 240
 };
 
-static const colour LOST_SHADE = {225, 50, 60, 45};
+static const colour LOST_SHADE = {225, 50, 60, 80};
+
+/** A shorter loss is widened to this share of the time axis, so that it shows. */
+static const double NARROWEST_LOSS = 0.003;
 
 /** The block for translation or for rotation, along the map's axes. */
 static pk_mat3 map_covariance(const pk_pose3_estimate *estimate, bool is_rotation)
@@ -164,6 +167,7 @@ static bool is_lost(const trial *run, size_t which, size_t frame)
 
 static void plot_lost(plot *chart, const trial *run, size_t which)
 {
+    const double least_s = NARROWEST_LOSS * to_seconds(run->source.end - run->source.start);
     const char *name = "lost";
     for (size_t frame = 0; frame < slam_frame_count(run); frame++) {
         if (!is_lost(run, which, frame)) {
@@ -174,7 +178,7 @@ static void plot_lost(plot *chart, const trial *run, size_t which)
         while (is_lost(run, which, frame + 1)) {
             frame++;
         }
-        plot_zone(chart, name, from_s, elapsed_s(run, frame), LOST_SHADE);
+        plot_zone(chart, name, from_s, fmax(elapsed_s(run, frame), from_s + least_s), LOST_SHADE);
         name = NULL;
     }
 }
