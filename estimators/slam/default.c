@@ -8,7 +8,9 @@
 #include <stdlib.h>
 
 /** After so long adrift the map goes on from the guess, and only a closed loop can mend it. */
-enum { PATIENCE_FRAMES = 50 };
+enum {
+    PATIENCE_FRAMES = 50
+};
 
 /** Of a pose found by recognition: wide, so that the matches that follow decide. */
 static const double RECOGNISED_SIGMA_M = 0.2;
@@ -170,15 +172,17 @@ static void locate(pk_mapper *mapper, bool followed, bool has_wheels, pk_slam_us
 /** Wheels keep a blind robot on the map, unless it sees well and finds nothing that it should. */
 static bool is_lost(const pk_mapper *mapper, bool has_wheels)
 {
-    enum { PLENTY = 10 };
+    enum {
+        PLENTY = 10
+    };
 
     size_t missing = 0;
     for (size_t i = 0; i < mapper->count; i++) {
         missing += mapper->histories[i].outcome == PK_NOT_FOUND &&
                    mapper->histories[i].id < mapper->adrift_id;
     }
-    const bool contradicted = missing >= PLENTY && mapper->tracker.current.count >= PLENTY &&
- mapper->sighting_count == 0;
+    const bool contradicted =
+        missing >= PLENTY && mapper->tracker.current.count >= PLENTY && mapper->sighting_count == 0;
     return mapper->awaiting_place || (mapper->adrift && (!has_wheels || contradicted));
 }
 

@@ -5,9 +5,9 @@
 #include "slam/tracker.h"
 
 enum {
-    PK_MAX_TESTED = 32, /**< Weighed together in a frame's test for outliers. */
-    PK_MAX_CORRECTIONS = 24, /**< The filter takes no more in a frame, which bounds its time. */
-    PK_MIN_MATCHES = 4,      /**< Fewer do not tie a frame to the map. */
+    PK_MAX_TESTED = 32,       /**< Weighed together in a frame's test for outliers. */
+    PK_MAX_CORRECTIONS = 14,  /**< The filter takes no more in a frame, which bounds its time. */
+    PK_MIN_MATCHES = 4,       /**< Fewer do not tie a frame to the map. */
     PK_VISIT_GAP_FRAMES = 30, /**< A landmark that is unseen for longer is then visited anew. */
 };
 
@@ -24,8 +24,8 @@ typedef struct {
     uint64_t id;
     pk_vec3 viewpoint;
     uint32_t sightings;
-    uint32_t visits;   /**< Returns to it after a gap. */
-    uint32_t misses;   /**< Since its last sighting, in frames that should have shown it. */
+    uint32_t visits; /**< Returns to it after a gap. */
+    uint32_t misses; /**< Since its last sighting, in frames that should have shown it. */
     uint64_t seen_frame, used_frame;
     pk_outcome outcome;
 } pk_history;
@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     size_t landmark, feature;
     unsigned distance; /**< Between the descriptors. */
-    bool tested; /**< Against the other sightings. */
+    bool tested;       /**< Against the other sightings. */
 } pk_sighting;
 
 /** How much a landmark's neighbours make it needless. */
@@ -53,28 +53,33 @@ typedef struct {
     pk_history *histories;
     pk_binary_descriptor *first_looks, *last_looks;
     pk_standing *standings; /**< Working memory. */
-    pk_vec3 *positions; /**< Working memory. */
+    pk_vec3 *positions;     /**< Working memory. */
     uint64_t next_id;
     uint64_t offered;
 
     uint64_t frame_number;  /**< From 1. */
     pk_slam_frame previous; /**< Without its features. */
 
-    bool adrift;            /**< The chain of frames has broken, and not yet met the map again. */
-    bool awaiting_place;    /**< A map was imported, and no place in it recognised since. */
-    uint64_t adrift_frame;  /**< When the chain broke... */
-    uint64_t adrift_id;     /**< ...and the first id given after that. */
+    bool adrift;           /**< The chain of frames has broken, and not yet met the map again. */
+    bool awaiting_place;   /**< A map was imported, and no place in it recognised since. */
+    uint64_t adrift_frame; /**< When the chain broke... */
+    uint64_t adrift_id;    /**< ...and the first id given after that. */
 
     pk_sighting *sightings; /**< This frame's; room for one for each feature. */
     size_t sighting_count;
-    size_t *claims;         /**< Working memory: for each feature, an index into the sightings. */
+    size_t *claims; /**< Working memory: for each feature, an index into the sightings. */
 } pk_mapper;
 
 static inline bool pk_on_probation(const pk_history *history)
 {
-    enum { PROBATION_SIGHTINGS = 4 };
+    enum {
+        PROBATION_SIGHTINGS = 4
+    };
     return history->sightings < PROBATION_SIGHTINGS;
 }
+
+/** A feature of the current view as a measurement of a landmark. */
+pk_slam_gaussian pk_mapper_measurement(const pk_mapper *mapper, size_t feature);
 
 /** Finds the sightings that agree with the state and with each other, and sets every outcome. */
 void pk_mapper_match(pk_mapper *mapper, pk_slam_use *uses);

@@ -101,7 +101,9 @@ void pk_mapper_prune(pk_mapper *mapper, pk_slam_result *result)
 /** Landmarks that are found on return visits rank first, and among equals the oldest. */
 static double seniority(const pk_mapper *mapper, const pk_history *history)
 {
-    enum { FIRM_SIGHTINGS = 8 };
+    enum {
+        FIRM_SIGHTINGS = 8
+    };
     const double age = 1 - (double)history->id / (double)mapper->next_id;
     const double proof = pk_on_probation(history) ? 0 : 1 + (history->sightings >= FIRM_SIGHTINGS);
     return counted_visits(history) + proof + age;
@@ -190,7 +192,9 @@ static double spacing(const pk_mapper *mapper, size_t feature, const size_t *tak
 static size_t best_candidate(const pk_mapper *mapper, const pk_slam_use *uses, unsigned least_age,
                              const size_t *taken, size_t taken_count)
 {
-    enum { TRUSTED_AGE = 5 };
+    enum {
+        TRUSTED_AGE = 5
+    };
     const pk_view *view = &mapper->tracker.current;
 
     size_t chosen = view->count;
@@ -216,7 +220,7 @@ static size_t best_candidate(const pk_mapper *mapper, const pk_slam_use *uses, u
 static bool add_landmark(pk_mapper *mapper, size_t feature, pk_vec3 viewpoint)
 {
     pk_track *track = &mapper->tracker.current.tracks[feature];
-    const pk_slam_gaussian point = {track->position, track->covariance};
+    const pk_slam_gaussian point = pk_mapper_measurement(mapper, feature);
     if (pk_slam_filter_add(mapper->filter, &point) != PK_OK) {
         return false;
     }
@@ -264,7 +268,7 @@ void pk_mapper_extend(pk_mapper *mapper, pk_vec3 viewpoint, pk_slam_use *uses,
     // A view that is short of landmarks cannot wait for its points to prove themselves.
     size_t taken_count = matched;
     while (taken_count < WANTED_IN_VIEW && (matched == 0 || taken_count < matched + MAX_ADDED)) {
-        const unsigned least_age = matched < PK_MIN_MATCHES            ? 0
+        const unsigned least_age = matched < PK_MIN_MATCHES           ? 0
                                    : taken_count < WANTED_IN_VIEW / 2 ? 1
                                                                       : PROVEN_AGE;
         const size_t feature = best_candidate(mapper, uses, least_age, taken, taken_count);

@@ -4,7 +4,7 @@
 #include "slam/default.h"
 
 enum {
-    GUIDED_BITS = 70,    /**< The place vouches for the match, so the look may differ more. */
+    GUIDED_BITS = 60,     /**< The place vouches for the match, so the look may differ more. */
     UNMISTAKEN_BITS = 30, /**< So alike that it is the landmark, wherever it lies. */
     AMBIGUOUS_BITS = 8,
     LEAST_COMPANY = 3,
@@ -16,6 +16,23 @@ static const double SURE_SHARE = 0.8;
 
 /** The 99% quantile of chi-square with 3 degrees of freedom. */
 static const double JOINT_GATE = 11.34;
+
+/**
+ * A corner slides over its surface as the view changes, by about a pixel. Neighbouring frames share
+ * that error, so the feature's own covariance leaves it out.
+ */
+static const double SLIDE_SIGMA_RAD = 0.0035;
+
+pk_slam_gaussian pk_mapper_measurement(const pk_mapper *mapper, size_t feature)
+{
+    const pk_track *track = &mapper->tracker.current.tracks[feature];
+    const pk_vec3 camera = mapper->config.T_robot_camera.translation;
+    const double slide_m = SLIDE_SIGMA_RAD * pk_vec3_distance(track->position, camera);
+    return (pk_slam_gaussian){
+        track->position,
+        pk_mat3_add_scaled(track->covariance, pk_mat3_diagonal(1, 1, 1), slide_m * slide_m),
+    };
+}
 
 /** How far out a point lies: 0 on the camera's axis, and 1 at the image's edge. */
 static double view_share(pk_vec3 point_camera, pk_vec2 half_extent)
@@ -52,10 +69,8 @@ static pk_outcome seek(const pk_mapper *mapper, size_t landmark, pk_slam_use *us
             continue;
         }
 
-        const pk_track *track = &view->tracks[i];
-        const pk_vec3 error = pk_vec3_subtract(track->position, expected.value);
-        const pk_mat3 covariance = pk_mat3_add_scaled(expected.covariance, track->covariance, 1);
-        if (pk_mahalanobis3(error, covariance) > PK_POINT_GATE) {
+        const pk_slam_gaussian measured = pk_mapper_measurement(mapper, i);
+        if (pk_slam_filter_distance(mapper->filter, &expected, &measured) > PK_POINT_GATE) {
             misplaced = distance <= UNMISTAKEN_BITS ? i : misplaced;
         } else if (distance < sighting->distance) {
             rival = sighting->distance;
@@ -127,7 +142,8 @@ static void sort_sightings(pk_mapper *mapper)
         const uint64_t used_frame = mapper->histories[sighting.landmark].used_frame;
 
         size_t place = i;
-        for (; place > 0 && mapper->histories[sightings[place - 1].landmark].used_frame > used_frame;
+        for (;
+             place > 0 && mapper->histories[sightings[place - 1].landmark].used_frame > used_frame;
              place--) {
             sightings[place] = sightings[place - 1];
         }
@@ -137,8 +153,8 @@ static void sort_sightings(pk_mapper *mapper)
 
 static pk_slam_observation observation_of(const pk_mapper *mapper, pk_sighting sighting)
 {
-    const pk_track *track = &mapper->tracker.current.tracks[sighting.feature];
-    return (pk_slam_observation){sighting.landmark, {track->position, track->covariance}};
+    return (pk_slam_observation){sighting.landmark,
+                                 pk_mapper_measurement(mapper, sighting.feature)};
 }
 
 /** Sightings beyond PK_MAX_TESTED stay untested, and so never correct the filter. */
@@ -183,7 +199,8 @@ static void demand_company(pk_mapper *mapper, pk_slam_use *uses)
     size_t revisited = 0;
     for (size_t i = 0; i < count; i++) {
         const pk_sighting sighting = mapper->sightings[i];
-        revisited += is_returning(mapper, sighting) || mapper->histories[sighting.landmark].visits > 0;
+        revisited +=
+            is_returning(mapper, sighting) || mapper->histories[sighting.landmark].visits > 0;
     }
     if (revisited >= LEAST_COMPANY) {
         return;

@@ -8,7 +8,7 @@
 enum {
     ADRIFT_INLIERS = 7,
     CARRIED_INLIERS = 10, /**< To overrule the wheels. */
-    LOOP_INLIERS = 12, /**< A filter that believes itself right needs stronger proof. */
+    LOOP_INLIERS = 12,    /**< A filter that believes itself right needs stronger proof. */
     LOOP_INTERVAL_FRAMES = 4,
 };
 
@@ -76,8 +76,9 @@ bool pk_mapper_recognise(pk_mapper *mapper, pk_pose3 *T_map_robot)
     const size_t needed = mapper->adrift ? ADRIFT_INLIERS : LOOP_INLIERS;
     const size_t count = pair_by_look(mapper);
     pk_pose3_estimate fit;
-    const size_t inliers = count < needed ? 0 : pk_pairs_consensus(mapper->tracker.pairs, count, NULL,
-                                             &mapper->tracker.random, &fit);
+    const size_t inliers = count < needed ? 0
+                                          : pk_pairs_consensus(mapper->tracker.pairs, count, NULL,
+                                                               &mapper->tracker.random, &fit);
     if (inliers < needed) {
         return false;
     }
@@ -85,7 +86,8 @@ bool pk_mapper_recognise(pk_mapper *mapper, pk_pose3 *T_map_robot)
     *T_map_robot = fit.pose;
     const pk_pose3 believed = pk_slam_filter_pose(mapper->filter).pose;
     if (mapper->adrift) {
-        return mapper->awaiting_place || !mapper->previous.has_odometry || inliers >= CARRIED_INLIERS;
+        return mapper->awaiting_place || !mapper->previous.has_odometry ||
+               inliers >= CARRIED_INLIERS;
     }
     return could_be_drift(pk_pose3_between(believed, fit.pose));
 }

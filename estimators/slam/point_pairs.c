@@ -9,7 +9,13 @@
 #include <math.h>
 #include <string.h>
 
-enum { SAMPLE = 3, MIN_DRAWS = 8, MAX_DRAWS = 200, NEWTON_STEPS = 2, POLISH_ROUNDS = 2 };
+enum {
+    SAMPLE = 3,
+    MIN_DRAWS = 8,
+    MAX_DRAWS = 200,
+    NEWTON_STEPS = 2,
+    POLISH_ROUNDS = 2
+};
 
 /** The chance of never drawing three inliers that RANSAC accepts. */
 static const double MISS_PROBABILITY = 1e-3;

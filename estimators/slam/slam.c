@@ -9,7 +9,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_LANDMARKS = 10000, MOST_FEATURES = 10000 };
+enum {
+    MOST_LANDMARKS = 10000,
+    MOST_FEATURES = 10000
+};
 
 /** Larger lengths, variances and durations are taken for mistakes. */
 static const double ABSURD = 1e7;

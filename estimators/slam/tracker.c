@@ -18,7 +18,7 @@ static const double DISTINCT_RATIO = 0.8;
 static const double GUESS_VARIANCE_FACTOR = 25;
 
 /** Errors that all of a frame's features share, such as a lens's, as a share of the motion. */
-static const double SHARED_ERROR = 0.02;
+static const double SHARED_ERROR = 0.04;
 
 static bool reserve_view(pk_view *view, size_t max_features)
 {

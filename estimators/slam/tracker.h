@@ -13,10 +13,10 @@ typedef struct {
     pk_vec3 position; /**< In the robot's frame, as the covariance is. */
     pk_mat3 covariance;
     pk_vec3 bearing; /**< A unit vector in the camera's frame. */
-    unsigned age; /**< Frames in a row before this one, in which it moved with the scene. */
-    bool moving;  /**< It was in the previous frame, and did not move with the scene. */
-    bool mapped;  /**< This sighting went into the filter, so it must not measure motion too. */
-    bool counted; /**< It has been offered to the map, or recognised in it. */
+    unsigned age;    /**< Frames in a row before this one, in which it moved with the scene. */
+    bool moving;     /**< It was in the previous frame, and did not move with the scene. */
+    bool mapped;     /**< This sighting went into the filter, so it must not measure motion too. */
+    bool counted;    /**< It has been offered to the map, or recognised in it. */
 } pk_track;
 
 /** A frame's features, in their order. */

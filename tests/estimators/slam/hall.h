@@ -10,7 +10,12 @@
 
 #include <posekeel/slam.h>
 
-enum { HALL_POINTS = 700, HALL_FEATURES = 150, HALL_LAP = 80, HALL_BUDGET = 120 };
+enum {
+    HALL_POINTS = 700,
+    HALL_FEATURES = 150,
+    HALL_LAP = 80,
+    HALL_BUDGET = 120
+};
 
 #define HALL_RADIUS_M 4.0
 #define HALL_HALF_VIEW_RAD 0.5
@@ -81,8 +86,8 @@ static inline void hall_sense(hall *world)
 {
     const double side_m = 0.008;
     const double depth_m = 0.02;
-    const pk_pose3 T_camera_hall = pk_pose3_inverse(
-        pk_pose3_compose(hall_pose(world->heading), world->config.T_robot_camera));
+    const pk_pose3 T_camera_hall =
+        pk_pose3_inverse(pk_pose3_compose(hall_pose(world->heading), world->config.T_robot_camera));
 
     world->feature_count = 0;
     for (size_t i = 0; i < HALL_POINTS && !world->blind; i++) {

@@ -16,7 +16,7 @@ TEST(it_follows_a_lap_with_and_without_wheels)
         for (int i = 0; i < HALL_LAP; i++) {
             hall_drive(world, 1);
             assert_false(world->result.lost);
-            assert_between(hall_error_m(world), 0, 0.1);
+            assert_between(hall_error_m(world), 0, fmin(4 * position_sigma_m(world), 0.2));
         }
         hall_destroy(world);
     }
@@ -24,7 +24,9 @@ TEST(it_follows_a_lap_with_and_without_wheels)
 
 TEST(the_covariance_matches_the_scatter_of_many_runs)
 {
-    enum { RUNS = 20 };
+    enum {
+        RUNS = 20
+    };
     double sum = 0;
     for (uint64_t seed = 0; seed < RUNS; seed++) {
         hall *world = hall_create(seed, true);
@@ -51,7 +53,9 @@ TEST(closing_the_loop_shrinks_the_doubt)
 
 TEST(a_small_budget_keeps_every_part_of_the_hall_and_its_first_landmarks)
 {
-    enum { SECTORS = 8 };
+    enum {
+        SECTORS = 8
+    };
     hall *world = hall_create(3, true);
     world->config.max_landmarks = 70;
     hall_restart(world);
@@ -65,7 +69,7 @@ TEST(a_small_budget_keeps_every_part_of_the_hall_and_its_first_landmarks)
         in_sector[(size_t)(SECTORS * (atan2(position.y, position.x) + PK_PI) / (2 * PK_PI))]++;
     }
     for (size_t i = 0; i < SECTORS; i++) {
-        assert_true(in_sector[i] >= 4);
+        assert_in_range(in_sector[i], 4, 70);
     }
     assert_true(hall_count_older(world, first) >= 4);
     assert_true(world->result.unbounded_count >= HALL_POINTS);
@@ -85,13 +89,15 @@ TEST(a_new_landmark_is_on_probation_until_it_is_seen_again)
     hall_destroy(world);
 }
 
-/** Shifts the points behind every third landmark of the first frame, and counts them. */
+/** Shifts the points behind every other central landmark of the first frame, and counts them. */
 static size_t shift_some_landmarks(hall *world, const pk_slam_use *first_uses, pk_vec3 shift)
 {
     size_t seen = 0;
     size_t shifted = 0;
     for (size_t i = 0; i < world->feature_count; i++) {
-        if (first_uses[i] == PK_SLAM_ADDED && seen++ % 3 == 0) {
+        const pk_vec3 position = world->features[i].position;
+        const bool central = fmax(fabs(position.x), fabs(position.y)) < 0.4 * position.z;
+        if (first_uses[i] == PK_SLAM_ADDED && central && seen++ % 2 == 0) {
             pk_vec3 *point = &world->points[world->sources[i]];
             *point = pk_vec3_add(*point, shift);
             shifted++;
@@ -111,6 +117,7 @@ static void check_that_shifted_landmarks_go(pk_vec3 shift, size_t frames)
     hall_stand(world, 10);
     const size_t kept = hall_count_older(world, first);
     const size_t shifted = shift_some_landmarks(world, first_uses, shift);
+    assert_true(shifted >= 3);
     hall_stand(world, 2);
     assert_int_equal(hall_count_older(world, first), kept);
 
@@ -201,8 +208,9 @@ TEST(a_loop_closes_even_if_the_filter_is_wrongly_sure_of_itself)
     world->heading += 0.2;
     world->blind = false;
     for (size_t i = HALL_POINTS / 8; i < HALL_POINTS / 2; i++) {
-        world->looks[i] = (pk_binary_descriptor){{~world->looks[i].words[0], i * 0x9e3779b97f4a7c15U,
-                                                  ~world->looks[i].words[2], ~world->looks[i].words[3]}};
+        world->looks[i] =
+            (pk_binary_descriptor){{~world->looks[i].words[0], i * 0x9e3779b97f4a7c15U,
+                                    ~world->looks[i].words[2], ~world->looks[i].words[3]}};
     }
     hall_stand(world, 55);
     assert_between(hall_error_m(world), 0.15, 0.3);

@@ -1,6 +1,8 @@
 #include "hall.h"
 
-enum { SIDE = 6 + 3 * HALL_BUDGET };
+enum {
+    SIDE = 6 + 3 * HALL_BUDGET
+};
 
 static pk_slam_map export_map(const hall *world)
 {
@@ -156,7 +158,8 @@ TEST(the_inclinometer_tilts_a_robot_that_sees_nothing)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(an_imported_map_leaves_the_robot_lost_until_it_knows_a_place_and_then_grows),
+        cmocka_unit_test(
+            an_imported_map_leaves_the_robot_lost_until_it_knows_a_place_and_then_grows),
         cmocka_unit_test(localizing_only_leaves_the_map_as_it_was),
         cmocka_unit_test(a_map_that_is_spoilt_or_too_large_is_refused),
         cmocka_unit_test(a_bad_frame_is_refused_and_changes_nothing),
