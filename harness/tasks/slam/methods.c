@@ -1,4 +1,5 @@
 /* Every method is a pk_slam; `odometry` is one that is shown no features. */
+#include "harness/tasks/slam/maps.h"
 #include "harness/tasks/slam/parts.h"
 
 #include <stdlib.h>
@@ -11,6 +12,8 @@ typedef enum {
 
 typedef struct {
     size_t max_landmarks;
+    const char *map;
+    bool localize_only;
     bool odometer;
     pk_slam_paper_config paper;
 } method_settings;
@@ -50,6 +53,7 @@ static pk_slam_config configure(const method *which, const method_settings *sett
 
     if (which->variant != VARIANT_ODOMETRY) {
         config.max_landmarks = settings->max_landmarks;
+        config.localize_only = settings->localize_only;
     }
     if (which->variant == VARIANT_PAPER) {
         config.method = PK_SLAM_PAPER;
@@ -79,6 +83,10 @@ static bool start_slam(mapper *self, const method *which, const method_settings 
                        const slam_briefing *briefing, failure *why)
 {
     const pk_slam_config config = configure(which, settings, briefing);
+    if (config.localize_only && settings->map == NULL) {
+        return FAIL(why, "\"localize_only\" needs a \"map\"; name one that an earlier run saved");
+    }
+
     const pk_status status = pk_slam_create(&config, &briefing->start, &self->slam);
     if (status != PK_OK) {
         return FAIL(why, "cannot start with these settings: %s", pk_status_text(status));
@@ -88,7 +96,8 @@ static bool start_slam(mapper *self, const method *which, const method_settings 
         self->estimates.slam = self->slam;
         self->estimates.max_landmarks = config.max_landmarks;
     }
-    return true;
+    return !self->looks || settings->map == NULL ||
+           slam_map_load(self->slam, self->kind, settings->map, why);
 }
 
 static bool create(const method *which, const void *given, const void *told, estimator *created,
@@ -169,9 +178,14 @@ static bool feed(void *state, const measurement *next, failure *why)
     return true;
 }
 
+static const char MAP_HELP[] = "A map that an earlier run of this method saved, to carry on from.";
+static const char LOCALIZE_HELP[] = "Only find the pose in `map`, and leave its landmarks alone.";
+
 static const option DEFAULT_OPTIONS[] = {
     {"max_landmarks", COUNT(method_settings, max_landmarks, 50, 5000), DEFAULT(519),
      .help = "The budget. Memory and time grow with its square."},
+    {"map", PATH(method_settings, map), OPTIONAL, .help = MAP_HELP},
+    {"localize_only", FLAG(method_settings, localize_only), DEFAULT(false), .help = LOCALIZE_HELP},
     {"odometer", FLAG(method_settings, odometer), DEFAULT(true),
      .help = "Use the odometer, if there is one."},
     {0},
@@ -182,6 +196,8 @@ static const char *const DELETIONS[] = {"rating", "none", "random", NULL};
 static const option PAPER_OPTIONS[] = {
     {"max_landmarks", COUNT(method_settings, max_landmarks, 50, 5000), DEFAULT(1000),
      .help = "Room for landmarks. New features are turned away when it is full."},
+    {"map", PATH(method_settings, map), OPTIONAL, .help = MAP_HELP},
+    {"localize_only", FLAG(method_settings, localize_only), DEFAULT(false), .help = LOCALIZE_HELP},
     {"kept_landmarks", COUNT(method_settings, paper.kept_landmarks, 1, 5000), DEFAULT(519),
      .help = "Deletion brings the map down to this, if it can."},
     {"deletion", CHOICE(method_settings, paper.deletion, DELETIONS), DEFAULT("rating"),

@@ -1,6 +1,7 @@
 /* The task's descriptor, and the files that it leaves for each estimator. */
 #include "formats/trajectory.h"
 #include "harness/run/trial.h"
+#include "harness/tasks/slam/maps.h"
 #include "harness/tasks/slam/metrics.h"
 #include "harness/tasks/slam/options.h"
 #include "harness/tasks/slam/parts.h"
@@ -27,7 +28,9 @@ static bool write_trajectory(const slam_estimates *estimates, pk_pose3 T_robot_r
 static bool write_estimates(const trial *finished, size_t which, const char *folder, failure *why)
 {
     const slam_estimates *estimates = finished->estimators[which].instance.estimates;
-    return write_trajectory(estimates, slam_reported_frame(finished), folder, why);
+    const pk_feature_kind kind = slam_feature_kind(finished->estimators[which].choice->method);
+    return write_trajectory(estimates, slam_reported_frame(finished), folder, why) &&
+           (estimates->slam == NULL || slam_map_save(estimates->slam, kind, folder, why));
 }
 
 const task SLAM_TASK = {
