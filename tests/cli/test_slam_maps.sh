@@ -17,9 +17,10 @@ points_of() {
     awk 'body { print $1, $2, $3 } $1 == "end_header" { body = 1 }' "$1/default/map.ply"
 }
 
-# The route is the same for every seed, so frame 100 is at the same place in every run.
+# expect_same_place RUN OTHER: the route is the same for every seed, and so is frame 100's place.
 expect_same_place() {
-    paste -d ' ' <(grep -v '^#' first/default/trajectory.tum) <(grep -v '^#' "$1/default/trajectory.tum") |
+    paste -d ' ' <(grep -v '^#' "$2/default/trajectory.tum") \
+        <(grep -v '^#' "$1/default/trajectory.tum") |
         awk 'NR == 100 { exit ($2 - $10)^2 + ($3 - $11)^2 + ($4 - $12)^2 > 0.15^2 }' ||
         fail "$1 puts the robot elsewhere"
 }
@@ -33,12 +34,13 @@ MAP=$PWD/first/default/landmarks.map
 behaviour "localizing in the map on another day finds the robot, and changes no landmark"
 run_lab 0 localized 100 2 "{\"method\": \"default\", \"map\": \"$MAP\", \"localize_only\": true}"
 expect_json '.estimators.default.lost_frames.mean | 0 < . and . < 30' localized/summary.json
-expect_same_place localized
+expect_same_place localized first
 cmp <(points_of first) <(points_of localized) || fail "the landmarks changed"
 
 behaviour "carrying on extends the map"
 run_lab 0 extended 200 2 "{\"method\": \"default\", \"map\": \"$MAP\"}"
-expect_same_place extended
+run_lab 0 afresh 100 2 '{"method": "default"}'
+expect_same_place extended afresh
 (($(landmarks_in extended) > $(landmarks_in first))) || fail "the map did not grow"
 
 behaviour "localizing needs a map"
