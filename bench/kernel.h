@@ -8,7 +8,8 @@
 typedef struct {
     const char *name;
     const char *description;
-    bool peer; /**< From another library. */
+    bool peer;           /**< From another library. */
+    size_t largest_size; /**< Where larger sizes would take too long; 0 for no limit. */
 
     /** Puts the kernel's input into this implementation's own types. The input outlives it. */
     void *(*create)(const void *input);
@@ -16,7 +17,7 @@ typedef struct {
     /** Does all the work once. Every call does the same work. */
     void (*run)(void *instance);
 
-    /** Writes what the last run found, as `answer_count` numbers. */
+    /** Writes what the last run found, as `answer_count` numbers. Null for a bare floor of time. */
     void (*answer)(const void *instance, double *numbers);
 
     void (*destroy)(void *instance);

@@ -44,6 +44,9 @@ static void set_up(bench_group *group, size_t size)
     for (size_t i = 0; i < group->cases.count; i++) {
         bench_case *one = &group->cases.items[i];
         one->instance = one->implementation->create(group->workload.input);
+        if (one->implementation->answer == NULL) {
+            continue;
+        }
         double *found = answer_of(one->implementation, one->instance, count);
         one->difference = largest_difference(count, found, expected);
         if (group->kernel->error != NULL) {
@@ -62,7 +65,8 @@ static void add_group(bench_suite *suite, const bench_kernel *kernel, size_t siz
         char *unsized = format_text("%s/%s", kernel->name, (*each)->name);
         char *name = sized_name(unsized, size);
         free(unsized);
-        if (regexec(filter, name, 0, NULL, 0) == 0) {
+        const bool fits = (*each)->largest_size == 0 || size <= (*each)->largest_size;
+        if (fits && regexec(filter, name, 0, NULL, 0) == 0) {
             LIST_APPEND(&group.cases, (bench_case){.name = name, .implementation = *each});
         } else {
             free(name);

@@ -44,10 +44,25 @@ static void pass(channel *file, void *bytes, size_t size)
     file->checksum = (uint32_t)crc32_z(file->checksum, bytes, passed);
 }
 
+static size_t covariance_side(size_t landmark_count)
+{
+    return 6 + 3 * landmark_count;
+}
+
 static size_t covariance_count(size_t landmark_count)
 {
-    const size_t side = 6 + 3 * landmark_count;
-    return side * (side + 1) / 2;
+    return covariance_side(landmark_count) * covariance_side(landmark_count);
+}
+
+/** The file holds the upper triangle only. */
+static void pass_covariance(channel *file, size_t side, double *covariance)
+{
+    for (size_t row = 0; row < side; row++) {
+        pass(file, &covariance[row * side + row], (side - row) * sizeof *covariance);
+        for (size_t column = 0; file->reading && column < row; column++) {
+            covariance[row * side + column] = covariance[column * side + row];
+        }
+    }
 }
 
 static void pass_landmark(channel *file, pk_feature_kind kind, pk_slam_landmark *landmark)
@@ -76,7 +91,7 @@ static bool pass_map(channel *file, pk_feature_kind kind, pk_slam_map *map)
     for (size_t i = 0; i < map->landmark_count; i++) {
         pass_landmark(file, kind, &map->landmarks[i]);
     }
-    pass(file, map->covariance, covariance_count(map->landmark_count) * sizeof(double));
+    pass_covariance(file, covariance_side(map->landmark_count), map->covariance);
 
     const uint32_t computed = file->checksum;
     uint32_t stored = computed;

@@ -2,7 +2,7 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 
 posekeel_add_folder(harness EXCEPT main.c
                     USES posekeel_math posekeel_support posekeel_sim posekeel_formats posekeel_viz
-                         posekeel_bench posekeel_slam OpenMP::OpenMP_C)
+                         posekeel_bench posekeel_slam PkgConfig::slam_packages OpenMP::OpenMP_C)
 set_property(SOURCE scenario/bundled.c PROPERTY COMPILE_DEFINITIONS
              POSEKEEL_SCENARIO_FOLDER="${PROJECT_SOURCE_DIR}/scenarios")
 set_property(SOURCE run/results_json.c PROPERTY COMPILE_DEFINITIONS POSEKEEL_BUILD_TYPE="$<CONFIG>"

@@ -1,3 +1,4 @@
+#include "harness/blas.h"
 #include "harness/commands/command.h"
 #include "support/suggest.h"
 
@@ -88,6 +89,7 @@ static exit_status dispatch(int count, char **words)
 
 int main(int argc, char **argv)
 {
+    blas_prepare();
     const exit_status status = dispatch(argc - 1, argv + 1);
 
     if (fflush(stdout) != 0 || ferror(stdout)) {

@@ -12,6 +12,7 @@
     take(dbscan_kernel) \
     take(features_kernel) \
     take(match_kernel) \
+    take(slam_step_kernel) \
     /* The list ends here. */
 // clang-format on
 

@@ -5,7 +5,6 @@
 #include "math/vector.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     MOST_LANDMARKS = 20000, /* Their covariance takes 29 GB. */
@@ -265,10 +264,13 @@ void pk_slam_filter_remove(pk_slam_filter *filter, size_t landmark)
     filter->landmarks[landmark] = filter->landmarks[filter->count];
 }
 
-size_t pk_slam_filter_packed_size(size_t landmark_count)
+/** Turns the pose's errors in a block of the covariance, and leaves the landmarks' as they are. */
+static pk_mat3 turn_pose_errors(pk_mat3 rotation, size_t row, size_t column, pk_mat3 block)
 {
-    const size_t side = pk_slam_at(landmark_count);
-    return side * (side + 1) / 2;
+    if (row < PK_POSE_ERRORS) {
+        block = pk_mat3_multiply(rotation, block);
+    }
+    return column < PK_POSE_ERRORS ? pk_mat3_multiply(block, pk_mat3_transpose(rotation)) : block;
 }
 
 void pk_slam_filter_export(const pk_slam_filter *filter, pk_vec3 *landmarks, double *covariance)
@@ -277,26 +279,16 @@ void pk_slam_filter_export(const pk_slam_filter *filter, pk_vec3 *landmarks, dou
         landmarks[i] = filter->landmarks[i];
     }
 
-    for (size_t row = 0, length = pk_slam_at(filter->count); length > 0; row++, length--) {
-        memcpy(covariance, &filter->covariance[row * (filter->stride + 1)],
-               length * sizeof(double));
-        covariance += length;
-    }
-}
-
-static bool is_sane_map(size_t landmark_count, const pk_vec3 *landmarks, const double *covariance)
-{
-    bool sane = true;
-    for (size_t i = 0; i < landmark_count; i++) {
-        sane = sane && is_sane_vector(landmarks[i]);
-    }
-    for (size_t length = pk_slam_at(landmark_count); length > 0; covariance += length--) {
-        sane = sane && covariance[0] >= 0;
-        for (size_t i = 0; i < length; i++) {
-            sane = sane && is_sane(covariance[i]);
+    const pk_mat3 R_body_map = pk_quat_to_matrix(pk_quat_inverse(filter->T_map_body.rotation));
+    const size_t side = pk_slam_at(filter->count);
+    for (size_t row = 0; row < side; row += 3) {
+        for (size_t column = row; column < side; column += 3) {
+            const pk_mat3 block =
+                turn_pose_errors(R_body_map, row, column, pk_slam_block(filter, row, column));
+            pk_mat3_write(block, &covariance[row * side + column], side);
+            pk_mat3_write(pk_mat3_transpose(block), &covariance[column * side + row], side);
         }
     }
-    return sane;
 }
 
 pk_status pk_slam_filter_import(pk_slam_filter *filter, pk_pose3 T_map_body, size_t landmark_count,
@@ -305,20 +297,28 @@ pk_status pk_slam_filter_import(pk_slam_filter *filter, pk_pose3 T_map_body, siz
     if (landmark_count > filter->config.max_landmarks) {
         return PK_FULL;
     }
-    if (!is_sane_pose(T_map_body) || !is_sane_map(landmark_count, landmarks, covariance)) {
+    const size_t side = pk_slam_at(landmark_count);
+    bool sane = is_sane_pose(T_map_body) && is_sane_covariance(side, covariance);
+    for (size_t i = 0; i < landmark_count; i++) {
+        sane = sane && is_sane_vector(landmarks[i]);
+    }
+    if (!sane) {
         return PK_INVALID_ARGUMENT;
     }
 
     pk_slam_place_body(filter, T_map_body);
     filter->count = landmark_count;
-    for (size_t i = 0; i < landmark_count; i++) {
+    for (size_t i = 0; i < filter->count; i++) {
         filter->landmarks[i] = landmarks[i];
     }
 
-    for (size_t row = 0, length = pk_slam_at(landmark_count); length > 0; row++, length--) {
-        memcpy(&filter->covariance[row * (filter->stride + 1)], covariance,
-               length * sizeof(double));
-        covariance += length;
+    const pk_mat3 R_map_body = pk_quat_to_matrix(filter->T_map_body.rotation);
+    for (size_t row = 0; row < side; row += 3) {
+        for (size_t column = row; column < side; column += 3) {
+            const pk_mat3 block = pk_mat3_read(&covariance[row * side + column], side);
+            pk_slam_set_block(filter, row, column,
+                              turn_pose_errors(R_map_body, row, column, block));
+        }
     }
     return PK_OK;
 }

@@ -105,13 +105,7 @@ pk_status pk_slam_filter_add(pk_slam_filter *filter, const pk_slam_gaussian *mea
 /** Forgets a landmark, and gives its number to the last one. Linear in the map. */
 void pk_slam_filter_remove(pk_slam_filter *filter, size_t landmark);
 
-/**
- * How many numbers a packed covariance has. It is the upper triangle, row by row, over the errors
- * of the body's position, its rotation and each landmark, all along the map's axes.
- */
-size_t pk_slam_filter_packed_size(size_t landmark_count);
-
-/** Copies out every landmark and the packed covariance. */
+/** Copies out every landmark, and the whole covariance as pk_slam_map lays it out. */
 void pk_slam_filter_export(const pk_slam_filter *filter, pk_vec3 *landmarks, double *covariance);
 
 /** Replaces the whole state. */

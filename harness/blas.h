@@ -1,0 +1,8 @@
+/** OpenBLAS as the command wants it. */
+#pragma once
+
+/**
+ * Keeps BLAS on the calling thread, since trials run side by side and must not depend on how many
+ * do, and gives it the widest kernels that the processor has. Call it before starting any thread.
+ */
+void blas_prepare(void);
