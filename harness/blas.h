@@ -3,6 +3,6 @@
 
 /**
  * Keeps BLAS on the calling thread, since trials run side by side and must not depend on how many
- * do, and gives it the widest kernels that the processor has. Call it before starting any thread.
+ * do. Call it before starting any thread.
  */
 void blas_prepare(void);
