@@ -7,7 +7,7 @@ enum {
     GUIDED_BITS = 60,     /**< The place vouches for the match, so the look may differ more. */
     UNMISTAKEN_BITS = 30, /**< So alike that it is the landmark, wherever it lies. */
     AMBIGUOUS_BITS = 8,
-    LEAST_COMPANY = 3,
+    LEAST_COMPANY = 4,
 };
 
 /** Shares of the field of view: where a landmark is sought, and where it must show. */
@@ -52,6 +52,23 @@ static unsigned look_distance(const pk_mapper *mapper, size_t landmark, size_t f
     return first < last ? first : last;
 }
 
+static bool is_returning(const pk_mapper *mapper, pk_sighting sighting)
+{
+    const pk_history *history = &mapper->histories[sighting.landmark];
+    return mapper->frame_number - history->seen_frame > PK_VISIT_GAP_FRAMES;
+}
+
+/** A surface looks different from another side, and what looks alike from there is something else.
+ */
+static bool is_seen_from_its_side(const pk_mapper *mapper, size_t landmark, pk_vec3 viewpoint)
+{
+    const double least_cosine = 0.75;
+    const pk_vec3 position = pk_slam_filter_landmark(mapper->filter, landmark).value;
+    const pk_vec3 then = pk_vec3_subtract(position, mapper->histories[landmark].viewpoint);
+    const pk_vec3 now = pk_vec3_subtract(position, viewpoint);
+    return pk_vec3_dot(then, now) > least_cosine * pk_vec3_norm(then) * pk_vec3_norm(now);
+}
+
 /** PK_FOUND comes with a sighting. */
 static pk_outcome seek(const pk_mapper *mapper, size_t landmark, pk_slam_use *uses,
                        pk_sighting *sighting)
@@ -61,7 +78,11 @@ static pk_outcome seek(const pk_mapper *mapper, size_t landmark, pk_slam_use *us
 
     *sighting = (pk_sighting){.landmark = landmark, .distance = PK_HAMMING_NONE};
     unsigned rival = PK_HAMMING_NONE;
+    unsigned twin = PK_HAMMING_NONE;
     size_t misplaced = view->count;
+
+    // After a gap the gate may be wrong, so a twin outside it, as on a repeating texture, counts.
+    const bool returning = is_returning(mapper, *sighting);
 
     for (size_t i = 0; i < view->count; i++) {
         const unsigned distance = look_distance(mapper, landmark, i);
@@ -72,6 +93,7 @@ static pk_outcome seek(const pk_mapper *mapper, size_t landmark, pk_slam_use *us
         const pk_slam_gaussian measured = pk_mapper_measurement(mapper, i);
         if (pk_slam_filter_distance(mapper->filter, &expected, &measured) > PK_POINT_GATE) {
             misplaced = distance <= UNMISTAKEN_BITS ? i : misplaced;
+            twin = returning && distance < twin ? distance : twin;
         } else if (distance < sighting->distance) {
             rival = sighting->distance;
             *sighting = (pk_sighting){.landmark = landmark, .feature = i, .distance = distance};
@@ -80,7 +102,7 @@ static pk_outcome seek(const pk_mapper *mapper, size_t landmark, pk_slam_use *us
         }
     }
 
-    if (sighting->distance + AMBIGUOUS_BITS <= rival) {
+    if (sighting->distance + AMBIGUOUS_BITS <= (twin < rival ? twin : rival)) {
         return PK_FOUND;
     }
     if (sighting->distance == PK_HAMMING_NONE && misplaced < view->count) {
@@ -114,6 +136,8 @@ static void claim(pk_mapper *mapper, pk_sighting sighting)
 static void seek_all(pk_mapper *mapper, pk_slam_use *uses)
 {
     const pk_pose3 T_camera_robot = pk_pose3_inverse(mapper->config.T_robot_camera);
+    const pk_vec3 viewpoint = pk_pose3_apply(pk_slam_filter_pose(mapper->filter).pose,
+                                             mapper->config.T_robot_camera.translation);
     const pk_vec2 half_extent = {tan(mapper->config.half_view_x_rad),
                                  tan(mapper->config.half_view_y_rad)};
 
@@ -123,7 +147,8 @@ static void seek_all(pk_mapper *mapper, pk_slam_use *uses)
         const double share = view_share(pk_pose3_apply(T_camera_robot, point_robot), half_extent);
 
         pk_sighting sighting;
-        history->outcome = share < SOUGHT_SHARE ? seek(mapper, i, uses, &sighting) : PK_OUT_OF_VIEW;
+        const bool sought = share < SOUGHT_SHARE && is_seen_from_its_side(mapper, i, viewpoint);
+        history->outcome = sought ? seek(mapper, i, uses, &sighting) : PK_OUT_OF_VIEW;
         if (history->outcome == PK_FOUND) {
             claim(mapper, sighting);
         } else if (history->outcome == PK_NOT_FOUND && share > SURE_SHARE) {
@@ -183,12 +208,6 @@ static void reject_outliers(pk_mapper *mapper, pk_slam_use *uses)
             mapper->histories[sighting.landmark].outcome = PK_MISPLACED;
         }
     }
-}
-
-static bool is_returning(const pk_mapper *mapper, pk_sighting sighting)
-{
-    const pk_history *history = &mapper->histories[sighting.landmark];
-    return mapper->frame_number - history->seen_frame > PK_VISIT_GAP_FRAMES;
 }
 
 /** A lone match after a long gap has a wide gate and nothing to contradict it, so it must wait. */

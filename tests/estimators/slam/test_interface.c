@@ -39,6 +39,12 @@ TEST(an_imported_map_leaves_the_robot_lost_until_it_knows_a_place_and_then_grows
 {
     hall *world = hall_create(1, true);
     const pk_slam_map map = restart_with_half_a_map(world, false);
+    uint64_t first_new_id = 0;
+    for (size_t i = 0; i < map.landmark_count; i++) {
+        if (map.landmarks[i].id >= first_new_id) {
+            first_new_id = map.landmarks[i].id + 1;
+        }
+    }
 
     hall_drive(world, 3);
     assert_true(world->result.lost);
@@ -46,7 +52,8 @@ TEST(an_imported_map_leaves_the_robot_lost_until_it_knows_a_place_and_then_grows
 
     hall_drive(world, HALL_LAP);
     assert_false(world->result.lost);
-    assert_true(world->result.landmark_count > map.landmark_count);
+    assert_true(world->result.unbounded_count > map.landmark_count);
+    assert_true(hall_count_older(world, first_new_id) < world->result.landmark_count);
     assert_between(hall_error_m(world), 0, 0.1);
     free_map(map);
     hall_destroy(world);
