@@ -260,7 +260,7 @@ void pk_mapper_extend(pk_mapper *mapper, pk_vec3 viewpoint, pk_slam_use *uses,
     count_offers(mapper);
 
     const size_t matched = mapper->sighting_count;
-    size_t taken[WANTED_IN_VIEW];
+    size_t taken[WANTED_IN_VIEW] = {0};
     for (size_t i = 0; i < matched && i < WANTED_IN_VIEW; i++) {
         taken[i] = mapper->sightings[i].feature;
     }
@@ -279,7 +279,7 @@ void pk_mapper_extend(pk_mapper *mapper, pk_vec3 viewpoint, pk_slam_use *uses,
     }
 
     const size_t room = make_room(mapper, taken_count - matched, result);
-    for (size_t i = matched; i < matched + room; i++) {
+    for (size_t i = matched; i < taken_count && i < matched + room; i++) {
         if (add_landmark(mapper, taken[i], viewpoint)) {
             uses[taken[i]] = PK_SLAM_ADDED;
             result->added++;

@@ -74,9 +74,10 @@ typedef struct {
     double duration_s;          /**< Since the previous frame; may be zero. */
 
     bool has_odometry;
+    bool has_tilt; /**< With an inclinometer, the map's z must point up. */
+
     pk_pose2 T_odometry_robot; /**< Dead reckoning by the wheels, from any origin. */
 
-    bool has_tilt;    /**< With an inclinometer, the map's z must point up. */
     double roll_rad;  /**< The robot's rotation is Rz(yaw) Ry(pitch) Rx(roll). */
     double pitch_rad; /**< Positive with the nose down. */
 } pk_slam_frame;

@@ -64,7 +64,7 @@ TEST(a_small_budget_keeps_every_part_of_the_hall_and_its_first_landmarks)
     hall_restart(world);
     hall_stand(world, 1);
     const size_t first = world->result.added;
-    hall_drive(world, 3 * HALL_LAP);
+    hall_drive(world, (size_t)3 * HALL_LAP);
 
     size_t in_sector[SECTORS + 1] = {0};
     for (size_t i = 0; i < world->result.landmark_count; i++) {
