@@ -1,5 +1,6 @@
 #include "viz/plot.h"
 
+#include "math/scalar.h"
 #include "viz/plot_data.h"
 
 #include <math.h>
@@ -79,6 +80,29 @@ void plot_band(plot *chart, const char *name, size_t count, const double *x, con
     plot_series *band = add_series(chart, SERIES_BAND, name, count, x, fill);
     band->y = copy_values(count, low);
     band->upper = copy_values(count, high);
+}
+
+void plot_histogram(plot *chart, const char *name, size_t count, const double *values, size_t bins,
+                    colour fill)
+{
+    const double width = (chart->x.high - chart->x.low) / (double)bins;
+    double *edges = allocate(bins + 1, sizeof *edges);
+    for (size_t i = 0; i <= bins; i++) {
+        edges[i] = chart->x.low + (double)i * width;
+    }
+
+    // Each count goes with its bin's left edge. The last edge keeps a zero, which the axis
+    // includes.
+    double *counts = allocate(bins + 1, sizeof *counts);
+    for (size_t i = 0; i < count; i++) {
+        const double place = (values[i] - chart->x.low) / width;
+        if (isfinite(place)) {
+            counts[(size_t)pk_clamp(place, 0, (double)bins - 1)]++;
+        }
+    }
+
+    add_series(chart, SERIES_HISTOGRAM, name, bins + 1, edges, fill)->y = counts;
+    free(edges);
 }
 
 void plot_bar(plot *chart, const char *label, double value, colour fill, const char *note)

@@ -1,8 +1,9 @@
 /**
  * Plots. Add the data, which is copied, and then draw; the axes fit the data unless told otherwise.
  *
- * A plot holds either series (lines, bands, points) or labelled rows (bars, spreads), whose values
- * run along x. A series with a name appears in the legend. Values that are not finite leave a gap.
+ * A plot holds either series (lines, bands, points, histograms) or labelled rows (bars, spreads),
+ * whose values run along x. A series with a name appears in the legend. Values that are not finite
+ * leave a gap.
  */
 #pragma once
 
@@ -28,6 +29,13 @@ void plot_points(plot *chart, const char *name, size_t count, const double *x, c
 /** The area from `low` to `high` over rising x, such as a 3-sigma envelope. */
 void plot_band(plot *chart, const char *name, size_t count, const double *x, const double *low,
                const double *high, colour fill);
+
+/**
+ * Counts the values in equal bins over the x axis, which must be linear and have its range given.
+ * A value beyond that range counts in the bin at its end.
+ */
+void plot_histogram(plot *chart, const char *name, size_t count, const double *values, size_t bins,
+                    colour fill);
 
 /** A row with a bar, and a note (which may be null) at its end. */
 void plot_bar(plot *chart, const char *label, double value, colour fill, const char *note);

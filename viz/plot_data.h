@@ -8,6 +8,7 @@ typedef enum {
     SERIES_LINE,
     SERIES_POINTS,
     SERIES_BAND,
+    SERIES_HISTOGRAM,
     SERIES_ZONE,
     SERIES_BAR,
     SERIES_SPREAD

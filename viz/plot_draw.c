@@ -98,6 +98,18 @@ static size_t draw_band_part(const plot_frame *frame, const plot_series *band, s
     return count;
 }
 
+static void draw_histogram(const plot_frame *frame, const plot_series *histogram)
+{
+    for (size_t i = 0; i + 1 < histogram->count; i++) {
+        const pk_vec2 top = to_pixel(frame, histogram->x[i], histogram->y[i]);
+        const pk_vec2 foot = to_pixel(frame, histogram->x[i + 1], 0);
+        const draw_rect bar = {top.x + 0.5, top.y, foot.x - top.x - 1, foot.y - top.y};
+        if (histogram->y[i] > 0) {
+            draw_box(frame->list, bar, histogram->pen.colour, (draw_pen){0});
+        }
+    }
+}
+
 static void draw_zone(const plot_frame *frame, const plot_series *zone)
 {
     const double left = to_pixel(frame, zone->x[0], 0).x;
@@ -165,6 +177,9 @@ static void draw_series(const plot_frame *frame, const plot_series *series)
         for (size_t first = 0; first < series->count; first++) {
             first += draw_band_part(frame, series, first, pixels);
         }
+        break;
+    case SERIES_HISTOGRAM:
+        draw_histogram(frame, series);
         break;
     case SERIES_ZONE:
         draw_zone(frame, series);
