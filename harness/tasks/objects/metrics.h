@@ -1,0 +1,23 @@
+/** The metrics of the objects task. */
+#pragma once
+
+#include "harness/tasks/objects/objects.h"
+
+enum {
+    OBJECTS_TRANSLATION_ERROR,
+    OBJECTS_ROTATION_ERROR,
+    OBJECTS_RAW_TRANSLATION_ERROR,
+    OBJECTS_RAW_ROTATION_ERROR,
+    OBJECTS_ANEES,
+    OBJECTS_COVERAGE,
+    OBJECTS_PENETRATION,
+    OBJECTS_EFFECTIVE_SAMPLE_SIZE,
+    OBJECTS_FLAGGED,
+    OBJECTS_MISSED,
+    OBJECTS_FALSE,
+    OBJECTS_METRIC_COUNT
+};
+
+extern const metric OBJECTS_METRICS[OBJECTS_METRIC_COUNT];
+
+void objects_score(const struct trial *finished, size_t which, double *values);

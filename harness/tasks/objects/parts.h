@@ -1,0 +1,12 @@
+/** The pieces of which OBJECTS_TASK is made. */
+#pragma once
+
+#include "harness/tasks/objects/objects.h"
+
+extern const source_kind OBJECTS_WORLD;
+extern const source_kind OBJECTS_RECORDING;
+extern const method OBJECTS_METHODS[];
+
+/** Writes poses.csv, for a world as for a recording. */
+bool objects_write_poses(const struct trial *finished, size_t which, const char *folder,
+                         failure *why);
