@@ -254,6 +254,11 @@ size_t table_width(const table *source)
     return source->width;
 }
 
+const char *table_heading(const table *source, size_t place)
+{
+    return source->header.filled > 0 ? row_cell(source, source->header, place) : NULL;
+}
+
 const char *table_cell(const table *source, size_t row, size_t place)
 {
     return row_cell(source, source->rows.items[row], place);

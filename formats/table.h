@@ -32,6 +32,9 @@ typedef struct {
 
 #define TABLE_TIME_NAMES "time|t|timestamp|stamp|secs|seconds"
 
+/** Beyond any measurement, yet small enough that sums of squares stay finite. */
+#define TABLE_LARGEST_VALUE 1e15
+
 /** Null on failure. A table may have no rows; all that it has are equally wide. */
 table *table_open(const char *path, failure *why);
 void table_close(table *source);
@@ -41,6 +44,9 @@ size_t table_width(const table *source);
 
 /** Where the header has this column, counted from 0; table_width() if nowhere. */
 size_t table_find(const table *source, const table_column *column);
+
+/** What the header says at this place; null if the file has no header. */
+const char *table_heading(const table *source, size_t place);
 
 /** A cell by its place in the file, for telling formats apart before binding. */
 const char *table_cell(const table *source, size_t row, size_t place);

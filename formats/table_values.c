@@ -6,9 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Beyond any measurement, yet small enough that sums of squares stay finite. */
-static const double LARGEST_VALUE = 1e15;
-
 size_t table_place(const table *source, size_t column)
 {
     return source->bound[column].place;
@@ -59,7 +56,7 @@ bool table_numbers(const table *source, size_t row, size_t column, size_t count,
         if (is_ambiguous(source, word, length)) {
             return refuse(source, row, column, AMBIGUOUS, why);
         }
-        if (fabs(value) > LARGEST_VALUE) {
+        if (fabs(value) > TABLE_LARGEST_VALUE) {
             return refuse(source, row, column, "which is too large to be a measurement", why);
         }
         if (found < count) {

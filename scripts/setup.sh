@@ -12,6 +12,7 @@ BUILD_PACKAGES=(
     ninja-build
     pkg-config
     fonts-dejavu-core
+    libassimp-dev
     libbenchmark-dev
     libcjson-dev
     libcmocka-dev

@@ -1,0 +1,50 @@
+/** The files of the BOP benchmark: results, truth and models. docs/formats.md says what is taken.
+ */
+#pragma once
+
+#include "formats/mesh.h"
+#include "formats/table.h"
+#include "support/memory.h"
+
+#define BOP_UNIT_M 0.001
+
+typedef struct {
+    int scene_id;
+    int image_id;
+    int object_id;
+    double score;
+    pk_pose3 T_camera_model; /**< In metres. */
+    bool usable;             /**< The pose is finite, not zero, and has a rotation. */
+} bop_pose;
+
+typedef LIST(bop_pose) bop_pose_list;
+
+/** False unless the nine numbers, row after row, are near a rotation. */
+bool bop_make_pose(const double rotation[9], pk_vec3 translation_m, pk_pose3 *pose);
+
+typedef struct {
+    bop_pose_list poses; /**< One for each row, in the file's order. */
+    table *source;
+} bop_results;
+
+/** Warns of poses that are not usable. Release the results even after a failure. */
+bool bop_results_read(const char *path, bop_results *results, failure *why);
+void bop_results_release(bop_results *results);
+
+/** Writes the file again, with `poses[row]` for R and t wherever that is usable. */
+bool bop_results_rewrite(const bop_results *results, const bop_pose *poses, const char *path,
+                         failure *why);
+
+bool bop_results_write(const bop_pose *poses, size_t count, const char *path, failure *why);
+
+/** Appends the poses in a scene_gt.json. */
+bool bop_truth_read(const char *path, int scene_id, bop_pose_list *truth, failure *why);
+
+/** The names of the units that a model may have, BOP's first; then null. */
+extern const char *const BOP_MODEL_UNITS[];
+
+/**
+ * Reads a folder's obj_NNNNNN.ply, .obj or .stl into metres. `unit` indexes BOP_MODEL_UNITS.
+ * Refuses a size that is implausible, or at odds with the folder's models_info.json.
+ */
+bool bop_model_read(const char *folder, int object_id, int unit, mesh_points *mesh, failure *why);
