@@ -3,6 +3,7 @@
 
 #include "math/pose.h"
 #include "math/vector.h"
+#include "slam/triangle_update.h"
 
 #include <stdlib.h>
 
@@ -72,10 +73,12 @@ static bool reserve(pk_slam_filter *filter)
     filter->touched = calloc((PK_POSE_ERRORS + rows) * stride, sizeof(double));
     filter->gain_root = calloc(rows * stride, sizeof(double));
     filter->correction = calloc(stride, sizeof(double));
+    filter->panels =
+        calloc(pk_triangle_update_workspace(side, PK_POSE_ERRORS + rows), sizeof(double));
 
     return filter->landmarks && filter->covariance && filter->links &&
            filter->innovation_covariance && filter->innovation && filter->jacobian &&
-           filter->touched && filter->gain_root && filter->correction;
+           filter->touched && filter->gain_root && filter->correction && filter->panels;
 }
 
 pk_status pk_slam_filter_create(const pk_slam_filter_config *config, pk_slam_filter **filter)
@@ -91,6 +94,7 @@ pk_status pk_slam_filter_create(const pk_slam_filter_config *config, pk_slam_fil
         return PK_OUT_OF_MEMORY;
     }
     made->config = *config;
+    made->vectors = pk_vectors_best();
     made->config.T_body_camera.rotation = pk_quat_normalize(config->T_body_camera.rotation);
     if (!reserve(made)) {
         pk_slam_filter_destroy(made);
@@ -115,6 +119,7 @@ void pk_slam_filter_destroy(pk_slam_filter *filter)
     free(filter->jacobian);
     free(filter->touched);
     free(filter->gain_root);
+    free(filter->panels);
     free(filter->correction);
     free(filter);
 }

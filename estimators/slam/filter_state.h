@@ -1,6 +1,7 @@
 /** What the files of the SLAM filter share. */
 #pragma once
 
+#include "math/cpu.h"
 #include "math/mat3.h"
 #include "slam/filter.h"
 
@@ -21,6 +22,7 @@ typedef struct {
 
 struct pk_slam_filter {
     pk_slam_filter_config config;
+    pk_vectors vectors;
     bool map_held;
 
     pk_pose3 T_map_body;
@@ -40,6 +42,7 @@ struct pk_slam_filter {
     double *touched;               /**< (6 + m) x state: the rows that the Jacobian touches. */
     double *gain_root;             /**< m x state: W, where the covariance loses W' W. */
     double *correction;            /**< state */
+    double *panels;                /**< The workspace of the covariance's update. */
 };
 
 static inline size_t pk_slam_at(size_t landmark)

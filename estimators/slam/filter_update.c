@@ -1,12 +1,13 @@
 /*
  * The SLAM filter's correction. With S = L L' and W = L^-1 H P, the state gains W' L^-1 innovation
- * and the covariance loses W' W, which is one dsyrk.
+ * and the covariance loses W' W.
  */
 #include "slam/filter_state.h"
 
 #include "math/dense.h"
 #include "math/scalar.h"
 #include "math/vector.h"
+#include "slam/triangle_update.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -57,22 +58,6 @@ static void find_gain_root(pk_slam_filter *filter, size_t count)
                 filter->touched, (int)stride, 0, filter->gain_root, (int)stride);
 }
 
-static void shrink_covariance(pk_slam_filter *filter, size_t rows)
-{
-    const int side = (int)pk_slam_at(filter->count);
-    const int stride = (int)filter->stride;
-    const double *root = filter->gain_root;
-
-    if (filter->map_held) {
-        // Schmidt's filter: only the pose's rows change.
-        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, PK_POSE_ERRORS, side, (int)rows, -1,
-                    root, stride, root, stride, 1, filter->covariance, stride);
-    } else {
-        cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, side, (int)rows, -1, root, stride, 1,
-                    filter->covariance, stride);
-    }
-}
-
 /** The left Jacobian of a rotation: how a screw motion bends the path of every point. */
 static pk_mat3 screw_bend(pk_vec3 rotation)
 {
@@ -113,22 +98,56 @@ static void move_state(pk_slam_filter *filter)
  * the rotation's, D holding the skew matrices of the moves. So P gains D' M + M' D, where M is the
  * rotation's rows of P, plus half its own covariance times D.
  */
-static void swing_all_points(pk_slam_filter *filter)
+static void find_swing(const pk_slam_filter *filter, size_t rows, double *levers, double *partners)
 {
     const size_t stride = filter->stride;
     const size_t side = pk_slam_at(filter->count);
-    const pk_mat3 half = pk_mat3_scale(pk_slam_block(filter, PK_AT_ROTATION, PK_AT_ROTATION), 0.5);
-    double *levers = filter->touched;
-    double *partners = &filter->touched[3 * stride];
+    const double *root = filter->gain_root;
 
+    // Those rows as they are once P has lost W' W.
+    read_rows(filter, PK_AT_ROTATION, partners);
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, 3, (int)side, (int)rows, -1,
+                &root[PK_AT_ROTATION], (int)stride, root, (int)stride, 1, partners, (int)stride);
+
+    const pk_mat3 half = pk_mat3_scale(pk_mat3_read(&partners[PK_AT_ROTATION], stride), 0.5);
     for (size_t at = 0; at < side; at += 3) {
         const pk_mat3 lever = pk_mat3_skew(pk_vec3_read(&filter->correction[at]));
         pk_mat3_write(lever, &levers[at], stride);
-        pk_mat3_write(pk_mat3_add_product(pk_slam_block(filter, PK_AT_ROTATION, at), half, lever),
+        pk_mat3_write(pk_mat3_add_product(pk_mat3_read(&partners[at], stride), half, lever),
                       &partners[at], stride);
     }
-    cblas_dsyr2k(CblasRowMajor, CblasUpper, CblasTrans, (int)side, 3, 1, levers, (int)stride,
-                 partners, (int)stride, 1, filter->covariance, (int)stride);
+}
+
+static void correct_covariance(pk_slam_filter *filter, size_t rows)
+{
+    double *levers = filter->touched;
+    double *partners = &filter->touched[3 * filter->stride];
+    const bool swings = filter->config.form == PK_SLAM_FILTER_INVARIANT;
+    if (swings) {
+        find_swing(filter, rows, levers, partners);
+    }
+
+    const pk_triangle_update update = {.side = pk_slam_at(filter->count),
+                                       .stride = filter->stride,
+                                       .rank = rows,
+                                       .root = filter->gain_root,
+                                       .pairs = swings ? 3 : 0,
+                                       .a = levers,
+                                       .b = partners,
+                                       .workspace = filter->panels};
+    pk_triangle_update_apply(filter->vectors, &update, filter->covariance);
+}
+
+/** Schmidt's filter: only the pose's rows change. */
+static void correct_pose_rows(pk_slam_filter *filter, size_t rows)
+{
+    const int stride = (int)filter->stride;
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, PK_POSE_ERRORS,
+                (int)pk_slam_at(filter->count), (int)rows, -1, filter->gain_root, stride,
+                filter->gain_root, stride, 1, filter->covariance, stride);
+    if (filter->config.form == PK_SLAM_FILTER_INVARIANT) {
+        pk_slam_swing_position(filter, pk_vec3_read(&filter->correction[PK_AT_POSITION]));
+    }
 }
 
 /** Corrects by the first `count` links, once they are joined. */
@@ -154,15 +173,12 @@ static pk_status correct(pk_slam_filter *filter, size_t count, double *nis)
     cblas_dgemv(CblasRowMajor, CblasTrans, (int)rows, (int)pk_slam_at(filter->count), 1,
                 filter->gain_root, (int)filter->stride, filter->innovation, 1, 0,
                 filter->correction, 1);
-    shrink_covariance(filter, rows);
     move_state(filter);
 
-    if (filter->config.form == PK_SLAM_FILTER_INVARIANT) {
-        if (filter->map_held) {
-            pk_slam_swing_position(filter, pk_vec3_read(&filter->correction[PK_AT_POSITION]));
-        } else {
-            swing_all_points(filter);
-        }
+    if (filter->map_held) {
+        correct_pose_rows(filter, rows);
+    } else {
+        correct_covariance(filter, rows);
     }
     return PK_OK;
 }
