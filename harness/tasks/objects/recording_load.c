@@ -1,0 +1,243 @@
+/* From BOP's files to shapes, detections and truth, image by image. */
+#include "harness/tasks/objects/recording.h"
+#include "math/vector.h"
+#include "objects/physics/physics.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+/* A hull's corners are thinned until the mesh sticks out by this share of its diagonal. */
+static const double HULL_TOLERANCE = 0.002;
+
+/* Scans of boxes and cans have hulls of up to 1.2 times their volume; a banana's has 1.55. */
+static const double CONCAVE_VOLUME_RATIO = 1.5;
+
+/* Distances from the camera, in diagonals of the model. Beyond these, a unit is probably wrong. */
+static const double NEAREST = 0.25;
+static const double FURTHEST = 200;
+
+static int compare_images(int scene_a, int image_a, int scene_b, int image_b)
+{
+    if (scene_a != scene_b) {
+        return scene_a < scene_b ? -1 : 1;
+    }
+    return (image_a > image_b) - (image_a < image_b);
+}
+
+static int compare_rows(const void *first, const void *second)
+{
+    const recorded_row *a = first;
+    const recorded_row *b = second;
+    const int order =
+        compare_images(a->pose->scene_id, a->pose->image_id, b->pose->scene_id, b->pose->image_id);
+    return order != 0 ? order : (a->row > b->row) - (a->row < b->row);
+}
+
+static int compare_pose_with_image(const void *key, const void *item)
+{
+    const bop_pose *pose = key;
+    const recorded_image *image = item;
+    return compare_images(pose->scene_id, pose->image_id, image->scene_id, image->image_id);
+}
+
+static bool group_rows(objects_recording *loaded, failure *why)
+{
+    const bop_pose_list *poses = &loaded->results.poses;
+    for (size_t row = 0; row < poses->count; row++) {
+        if (poses->items[row].usable) {
+            LIST_APPEND(&loaded->rows, (recorded_row){&poses->items[row], row});
+        }
+    }
+    if (loaded->rows.count == 0) {
+        return FAIL(why, "%s: no pose is usable; R takes a rotation's nine numbers, and t three",
+                    loaded->settings->path);
+    }
+    qsort(loaded->rows.items, loaded->rows.count, sizeof(recorded_row), compare_rows);
+
+    recorded_image *image = NULL;
+    for (size_t i = 0; i < loaded->rows.count; i++) {
+        const bop_pose *pose = loaded->rows.items[i].pose;
+        if (image == NULL || compare_pose_with_image(pose, image) != 0) {
+            const recorded_image next = {
+                .scene_id = pose->scene_id, .image_id = pose->image_id, .first = i};
+            LIST_APPEND(&loaded->images, next);
+            image = &loaded->images.items[loaded->images.count - 1];
+        }
+        image->count++;
+    }
+    return true;
+}
+
+/* The number of classes if there is none. */
+static size_t find_class(const objects_recording *loaded, int object_id)
+{
+    size_t index = 0;
+    while (index < loaded->object_ids.count && loaded->object_ids.items[index] != object_id) {
+        index++;
+    }
+    return index;
+}
+
+static bool add_class(objects_recording *loaded, int object_id, failure *why)
+{
+    const char *folder = loaded->settings->models;
+    mesh_points mesh;
+    if (!bop_model_read(folder, object_id, loaded->settings->model_unit, &mesh, why)) {
+        return false;
+    }
+
+    pk_shape *shape = NULL;
+    const double tolerance_m = HULL_TOLERANCE * pk_vec3_distance(mesh.low, mesh.high);
+    const double mesh_volume = mesh.volume;
+    const pk_status status =
+        pk_shape_create_hull(mesh.vertices, mesh.vertex_count, tolerance_m, &shape);
+    mesh_release(&mesh);
+    if (status != PK_OK) {
+        return FAIL(why, "%s: object %d has no hull, being flat or far from its origin; mend it",
+                    folder, object_id);
+    }
+
+    if (mesh_volume > 0 && pk_shape_volume(shape) > CONCAVE_VOLUME_RATIO * mesh_volume) {
+        warn_user("%s: object %d is concave, and is treated as its convex hull, of %.1f times its "
+                  "volume",
+                  folder, object_id, pk_shape_volume(shape) / mesh_volume);
+    }
+    LIST_APPEND(&loaded->object_ids, object_id);
+    LIST_APPEND(&loaded->shapes, shape);
+    LIST_APPEND(&loaded->names, format_text("obj_%06d", object_id));
+    return true;
+}
+
+static bool make_detections(objects_recording *loaded, const detector_noise *noise, failure *why)
+{
+    loaded->detections = allocate(loaded->rows.count, sizeof *loaded->detections);
+    for (size_t i = 0; i < loaded->rows.count; i++) {
+        const bop_pose *pose = loaded->rows.items[i].pose;
+        const size_t class_index = find_class(loaded, pose->object_id);
+        if (class_index == loaded->object_ids.count && !add_class(loaded, pose->object_id, why)) {
+            return false;
+        }
+        loaded->detections[i] = (pk_detection){
+            class_index, {pose->T_camera_model, detector_covariance(noise, pose->T_camera_model)}};
+    }
+    return true;
+}
+
+/* Single poses may be wild, so only most of them together speak against a unit. */
+static bool check_distances(const objects_recording *loaded, failure *why)
+{
+    size_t near = 0;
+    size_t far = 0;
+    for (size_t i = 0; i < loaded->rows.count; i++) {
+        const pk_detection *detection = &loaded->detections[i];
+        const double size_m = 2 * pk_shape_radius(loaded->shapes.items[detection->class_index]);
+        const double distance_m = pk_vec3_norm(detection->T_world_object.pose.translation);
+        near += distance_m < NEAREST * size_m;
+        far += distance_m > FURTHEST * size_m;
+    }
+
+    if (2 * near > loaded->rows.count) {
+        return FAIL(why,
+                    "%s: most poses put the camera inside the object. BOP's t is in millimetres; "
+                    "if yours is in metres, head its column t_m. Or else check \"model_unit\"",
+                    loaded->settings->path);
+    }
+    if (2 * far > loaded->rows.count) {
+        warn_user("%s: most objects are over %g times their size away; check the unit of t, and "
+                  "\"model_unit\"",
+                  loaded->settings->path, FURTHEST);
+    }
+    return true;
+}
+
+/* The truth is one scene's file, or a folder with NNNNNN/scene_gt.json for each scene. */
+static bool read_truth(const objects_recording *loaded, bop_pose_list *poses, failure *why)
+{
+    const char *path = loaded->settings->truth;
+    const recorded_image *images = loaded->images.items;
+    struct stat file;
+    if (stat(path, &file) != 0 || !S_ISDIR(file.st_mode)) {
+        if (images[0].scene_id != images[loaded->images.count - 1].scene_id) {
+            return FAIL(why,
+                        "%s: the truth of one scene, but the results have several; give the folder "
+                        "that holds %06d/scene_gt.json and the others",
+                        path, images[0].scene_id);
+        }
+        return bop_truth_read(path, images[0].scene_id, poses, why);
+    }
+
+    bool read = true;
+    for (size_t i = 0; read && i < loaded->images.count; i++) {
+        if (i == 0 || images[i].scene_id != images[i - 1].scene_id) {
+            char *scene_path = format_text("%s/%06d/scene_gt.json", path, images[i].scene_id);
+            read = bop_truth_read(scene_path, images[i].scene_id, poses, why);
+            free(scene_path);
+        }
+    }
+    return read;
+}
+
+static bool attach_truth(objects_recording *loaded, const bop_pose_list *poses, failure *why)
+{
+    const size_t count = loaded->images.count;
+    const size_t wanted = loaded->settings->score_last_images;
+    const size_t scored = wanted == 0 || wanted > count ? count : wanted;
+    recorded_image *images = &loaded->images.items[count - scored];
+
+    size_t with_truth = 0;
+    for (size_t i = 0; i < poses->count; i++) {
+        const bop_pose *pose = &poses->items[i];
+        const objects_true_object object = {find_class(loaded, pose->object_id),
+                                            pose->T_camera_model};
+        recorded_image *image =
+            bsearch(pose, images, scored, sizeof *images, compare_pose_with_image);
+        if (image != NULL && object.class_index < loaded->object_ids.count) {
+            with_truth += image->truth.count == 0;
+            LIST_APPEND(&image->truth, object);
+        }
+    }
+
+    if (with_truth == 0) {
+        return FAIL(why, "%s: has none of the results' images and objects; is it another scene's?",
+                    loaded->settings->truth);
+    }
+    if (with_truth < scored) {
+        warn_user("%s: %zu of %zu images have no truth, and are not scored",
+                  loaded->settings->truth, scored - with_truth, scored);
+    }
+    return true;
+}
+
+bool recording_load(const recording_settings *settings, const detector_noise *noise,
+                    objects_recording *loaded, failure *why)
+{
+    *loaded = (objects_recording){.settings = settings};
+    if (!bop_results_read(settings->path, &loaded->results, why) || !group_rows(loaded, why) ||
+        !make_detections(loaded, noise, why) || !check_distances(loaded, why)) {
+        return false;
+    }
+
+    bop_pose_list truth = {0};
+    const bool read = settings->truth == NULL ||
+                      (read_truth(loaded, &truth, why) && attach_truth(loaded, &truth, why));
+    free(truth.items);
+    return read;
+}
+
+void recording_release(objects_recording *loaded)
+{
+    for (size_t i = 0; i < loaded->images.count; i++) {
+        free(loaded->images.items[i].truth.items);
+    }
+    for (size_t i = 0; i < loaded->shapes.count; i++) {
+        pk_shape_destroy(loaded->shapes.items[i]);
+        free(loaded->names.items[i]);
+    }
+    bop_results_release(&loaded->results);
+    free(loaded->rows.items);
+    free(loaded->detections);
+    free(loaded->images.items);
+    free(loaded->object_ids.items);
+    free(loaded->shapes.items);
+    free(loaded->names.items);
+}
