@@ -16,10 +16,13 @@ endif()
 include(cmake/CompilerFlags.cmake)
 include(cmake/Folders.cmake)
 
+if(POSEKEEL_HARNESS)
+  enable_language(CXX)
+endif()
+
 add_subdirectory(estimators)
 
 if(POSEKEEL_HARNESS)
-  enable_language(CXX)
   find_package(PkgConfig REQUIRED)
   add_compile_definitions(_GNU_SOURCE)
 

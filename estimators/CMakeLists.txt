@@ -29,6 +29,23 @@ endfunction()
 
 posekeel_add_part(qr zbar libqrencode)
 posekeel_add_part(slam openblas)
+posekeel_add_part(objects bullet-float64)
+
+# Bullet's shim needs a C++ compiler, and weighing particles OpenMP. Without them the part is left
+# out of the build, so that the core needs neither.
+if(TARGET posekeel_objects)
+  include(CheckLanguage)
+  check_language(CXX)
+  find_package(OpenMP QUIET COMPONENTS C)
+  if(CMAKE_CXX_COMPILER AND OpenMP_C_FOUND)
+    enable_language(CXX)
+    target_sources(posekeel_objects PRIVATE objects/physics/bullet.cpp)
+    target_link_libraries(posekeel_objects PRIVATE OpenMP::OpenMP_C stdc++)
+    set_target_properties(posekeel_objects PROPERTIES CXX_VISIBILITY_PRESET hidden)
+  else()
+    set_target_properties(posekeel_objects PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endif()
 
 if(POSEKEEL_SURF)
   set_source_files_properties(features/extractor.c PROPERTIES COMPILE_DEFINITIONS POSEKEEL_SURF)
@@ -48,8 +65,14 @@ if(POSEKEEL_HARNESS)
   posekeel_expose_headers(posekeel_math INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}/math")
   target_link_libraries(posekeel_math INTERFACE posekeel)
 
+  # Shapes, their queries and settling, as "physics/physics.h". It is not public API either.
+  add_library(posekeel_physics INTERFACE)
+  posekeel_expose_headers(posekeel_physics INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}/objects/physics")
+  target_link_libraries(posekeel_physics INTERFACE posekeel_objects)
+
   # Every inner header, for tests and benchmarks only.
   add_library(posekeel_internals INTERFACE)
   target_include_directories(posekeel_internals INTERFACE .)
-  target_link_libraries(posekeel_internals INTERFACE posekeel posekeel_qr posekeel_slam)
+  target_link_libraries(posekeel_internals INTERFACE posekeel posekeel_objects posekeel_qr
+                                                     posekeel_slam)
 endif()

@@ -14,6 +14,7 @@ BUILD_PACKAGES=(
     fonts-dejavu-core
     libassimp-dev
     libbenchmark-dev
+    libbullet-dev
     libcjson-dev
     libcmocka-dev
     libjpeg-dev

@@ -1,1 +1,1 @@
-posekeel_add_folder(sim USES posekeel_math posekeel_qr posekeel_support)
+posekeel_add_folder(sim USES posekeel_math posekeel_physics posekeel_qr posekeel_support)

@@ -26,7 +26,8 @@ pk_status pk_shape_create_cylinder(double radius_m, double height_m, pk_shape **
 /**
  * The convex hull of the points, such as a mesh's vertices; hollows are filled. Only as many
  * corners are kept as leave no point farther than `tolerance_m` outside: 0.0005 suits groceries.
- * The points are copied. They are refused if they all lie in one plane.
+ * The points are copied. They are refused if they all lie in one plane; PK_FULL means that the
+ * tolerance needs more than 2048 corners.
  */
 pk_status pk_shape_create_hull(const pk_vec3 *points_m, size_t count, double tolerance_m,
                                pk_shape **shape);

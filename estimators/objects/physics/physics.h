@@ -66,8 +66,8 @@ double pk_body_sweep(pk_body a, pk_vec3 direction, pk_body b);
 double pk_body_drop(const pk_body *bodies, size_t count, size_t index, pk_table table);
 
 /**
- * The outline of the patch where a and b would bear on each other: points whose gap is at most
- * `slack_m` more than the least, however large that is. Returns their number, at least 1.
+ * The outline of the patch where a and b would bear on each other, however far apart they are:
+ * there each surface is within `slack_m` of its nearest. Returns the number of points, at least 1.
  */
 size_t pk_body_contacts(pk_body a, pk_body b, double slack_m, pk_contact contacts[PK_MAX_CONTACTS]);
 
