@@ -210,6 +210,50 @@ void scene_face(scene_view *view, size_t count, const pk_vec3 *corners, colour f
                   (draw_pen){lit, fill.alpha == UINT8_MAX ? SEAM_PIXELS : 0, 0});
 }
 
+static int leftmost_first(const void *one, const void *other)
+{
+    const pk_vec2 *a = one;
+    const pk_vec2 *b = other;
+    return a->x != b->x ? (a->x > b->x) - (a->x < b->x) : (a->y > b->y) - (a->y < b->y);
+}
+
+/** Andrew's monotone chain, out and back. It sorts the pixels; `hull` needs twice their room. */
+static size_t wrap_pixels(size_t count, pk_vec2 *pixels, pk_vec2 *hull)
+{
+    qsort(pixels, count, sizeof *pixels, leftmost_first);
+
+    size_t kept = 0;
+    size_t settled = 1;
+    for (size_t i = 0; i < 2 * count - 1; i++) {
+        const pk_vec2 next = pixels[i < count ? i : 2 * count - 2 - i];
+        settled = i == count ? kept : settled;
+        while (kept > settled && pk_vec2_cross(pk_vec2_subtract(hull[kept - 1], hull[kept - 2]),
+                                               pk_vec2_subtract(next, hull[kept - 2])) <= 0) {
+            kept--;
+        }
+        hull[kept++] = next;
+    }
+    return kept - 1;
+}
+
+void scene_silhouette(scene_view *view, size_t count, const pk_vec3 *points, colour fill,
+                      draw_pen outline)
+{
+    projected_shape item = {.fill = fill, .pen = outline};
+    pk_vec2 *pixels = allocate(3 * count, sizeof *pixels);
+    bool visible = count > 0;
+    for (size_t i = 0; i < count; i++) {
+        pixels[i] = scene_to_pixel(view, points[i]);
+        visible = visible && isfinite(pk_vec2_norm(pixels[i]));
+        item.depth_m += orbit_to_camera(&view->camera, points[i]).z / (double)count;
+    }
+
+    if (visible) {
+        add_projected(view, item, wrap_pixels(count, pixels, pixels + count), pixels + count);
+    }
+    free(pixels);
+}
+
 /** The ellipse of the top left 2 x 2 block, in square pixels. Returns its longer radius. */
 static double add_ellipse(scene_view *view, projected_shape item, pk_vec2 centre, pk_mat3 spread)
 {

@@ -49,6 +49,10 @@ void scene_polygon(scene_view *view, size_t count, const pk_vec3 *corners, colou
 /** The same as a solid's face: lit, and seen only from where its corners run anticlockwise. */
 void scene_face(scene_view *view, size_t count, const pk_vec3 *corners, colour fill);
 
+/** The outline of the points' convex hull. It is left out if one of them is behind the camera. */
+void scene_silhouette(scene_view *view, size_t count, const pk_vec3 *points, colour fill,
+                      draw_pen outline);
+
 /**
  * The surface at `sigmas` of a covariance along the world's axes, as its outline and, if there is
  * room, its level section. It is one shape, projected with the perspective at its centre.
