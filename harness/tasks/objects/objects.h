@@ -18,6 +18,7 @@ enum {
 
 typedef struct {
     bool starts_scene;       /**< Nothing that was seen before is in it. */
+    bool more_to_come;       /**< Another view of the scene follows, so estimating can wait. */
     pk_pose3 T_world_camera; /**< The identity in a recording. */
     const pk_detection *detections;
     size_t count;

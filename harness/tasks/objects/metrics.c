@@ -1,0 +1,162 @@
+#include "harness/tasks/objects/metrics.h"
+
+#include "harness/run/trial.h"
+#include "math/pose.h"
+#include "math/scalar.h"
+#include "math/statistics.h"
+#include "physics/physics.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    POSE_FREEDOM = 6
+};
+
+const metric OBJECTS_METRICS[OBJECTS_METRIC_COUNT] = {
+    [OBJECTS_TRANSLATION_ERROR] = {"translation_error_m", "Translation", METRIC_ERROR, 0,
+                                   "Mean over every true object that was detected, flagged or not."},
+    [OBJECTS_ROTATION_ERROR] = {"rotation_error_deg", "Rotation", METRIC_ERROR, 0,
+                                "Mean angle between their estimated and true rotations."},
+    [OBJECTS_RAW_TRANSLATION_ERROR] = {"raw_translation_error_m", "Raw translation",
+                                       METRIC_DIAGNOSTIC, 0,
+                                       "The error of the same objects' detections."},
+    [OBJECTS_RAW_ROTATION_ERROR] = {"raw_rotation_error_deg", "Raw rotation", METRIC_DIAGNOSTIC, 0,
+                                    "The same for rotation."},
+    [OBJECTS_ANEES] = {"anees", "ANEES", METRIC_CONSISTENCY, POSE_FREEDOM,
+                       "The squared pose error over the covariance claimed for it, for each "
+                       "degree of freedom. Singular covariances are left out."},
+    [OBJECTS_COVERAGE] = {"coverage_95", "In 95% region", METRIC_DIAGNOSTIC, 0,
+                          "The share of poses whose 95% region holds the truth. A singular "
+                          "covariance holds nothing."},
+    [OBJECTS_PENETRATION] = {"penetration_m", "Penetration", METRIC_ERROR, 0,
+                             "The deepest between two accepted objects. It needs no truth."},
+    [OBJECTS_TABLE_PENETRATION] = {"table_penetration_m", "Into table", METRIC_ERROR, 0,
+                                   "The deepest of an accepted object into a given table."},
+    [OBJECTS_EFFECTIVE_SAMPLE_SIZE] = {"effective_sample_size", "Sample size", METRIC_DIAGNOSTIC, 0,
+                                       "Mean effective sample size of the accepted objects."},
+    [OBJECTS_FLAGGED] = {"flagged_objects", "Flagged", METRIC_DIAGNOSTIC, 0,
+                         "Estimates in a scene that the method does not accept."},
+    [OBJECTS_MISSED] = {"missed_objects", "Missed", METRIC_ERROR, 0,
+                        "True objects in a scene that have no accepted estimate."},
+    [OBJECTS_FALSE] = {"false_objects", "False", METRIC_ERROR, 0,
+                       "Accepted estimates in a scene that stand for no true object."},
+};
+
+/* The samples of each metric that is a mean. */
+typedef struct {
+    double sums[OBJECTS_METRIC_COUNT];
+    double counts[OBJECTS_METRIC_COUNT];
+} tally;
+
+static void add(tally *samples, size_t which, double value)
+{
+    if (!isnan(value)) {
+        samples->sums[which] += value;
+        samples->counts[which]++;
+    }
+}
+
+static pk_body body_of(const objects_briefing *briefing, const pk_object *object)
+{
+    return (pk_body){briefing->classes[object->class_index], object->T_world_object.pose};
+}
+
+/* From the reported poses alone, not from the contacts that the method claims. */
+static void score_penetration(const objects_briefing *briefing,
+                              const objects_estimated_scene *scene, double *values)
+{
+    for (size_t i = 0; i < scene->objects.count; i++) {
+        if (scene->objects.items[i].flags != 0) {
+            continue;
+        }
+
+        pk_body body = body_of(briefing, &scene->objects.items[i]);
+        for (size_t j = 0; j < i; j++) {
+            const pk_object *other = &scene->objects.items[j];
+            if (other->flags == 0) {
+                const double gap_m = pk_body_distance(body, body_of(briefing, other)).distance_m;
+                values[OBJECTS_PENETRATION] = fmax(values[OBJECTS_PENETRATION], -gap_m);
+            }
+        }
+
+        if (briefing->has_table) {
+            body.T_world_shape = pk_pose3_between(briefing->T_world_table, body.T_world_shape);
+            const double gap_m = pk_body_table_distance(body, (pk_table){{0, 0, 1}, 0}).distance_m;
+            values[OBJECTS_TABLE_PENETRATION] =
+                fmax(values[OBJECTS_TABLE_PENETRATION], fmax(0, -gap_m));
+        }
+    }
+}
+
+/* Returns the number of accepted objects. */
+static size_t score_diagnostics(const objects_estimated_scene *scene, tally *samples)
+{
+    size_t accepted = 0;
+    for (size_t i = 0; i < scene->objects.count; i++) {
+        const pk_object *object = &scene->objects.items[i];
+        if (object->flags == 0) {
+            add(samples, OBJECTS_EFFECTIVE_SAMPLE_SIZE, object->effective_sample_size);
+            accepted++;
+        }
+    }
+    add(samples, OBJECTS_FLAGGED, (double)(scene->objects.count - accepted));
+    return accepted;
+}
+
+/* Returns the number of true objects that have an accepted estimate. */
+static size_t score_errors(const objects_truth *truth, const objects_estimates *estimates,
+                           size_t scene, tally *samples)
+{
+    const double region = pk_chi_square_quantile(0.95, POSE_FREEDOM);
+    objects_matches matches = {0};
+    objects_match_scene(truth, estimates, scene, &matches);
+
+    size_t found = 0;
+    for (size_t i = 0; i < matches.count; i++) {
+        const objects_match *match = &matches.items[i];
+        add(samples, OBJECTS_TRANSLATION_ERROR, match->translation_error_m);
+        add(samples, OBJECTS_ROTATION_ERROR, pk_degrees(match->rotation_error_rad));
+        add(samples, OBJECTS_RAW_TRANSLATION_ERROR, match->raw_translation_error_m);
+        add(samples, OBJECTS_RAW_ROTATION_ERROR, pk_degrees(match->raw_rotation_error_rad));
+        if (match->estimate == PK_OBJECTS_NONE) {
+            add(samples, OBJECTS_COVERAGE, 0);
+            continue;
+        }
+
+        const pk_object *object = &estimates->scenes.items[scene].objects.items[match->estimate];
+        const double nees = pk_pose3_nees(
+            &object->T_world_object,
+            truth->scenes.items[scene].objects.items[match->true_object].T_world_object);
+        add(samples, OBJECTS_ANEES, nees / POSE_FREEDOM);
+        add(samples, OBJECTS_COVERAGE, nees <= region);
+        found += object->flags == 0;
+    }
+    free(matches.items);
+    return found;
+}
+
+void objects_score(const trial *finished, size_t which, double *values)
+{
+    const objects_truth *truth = finished->source.truth;
+    const objects_estimates *estimates = finished->estimators[which].instance.estimates;
+
+    tally samples = {{0}, {0}};
+    for (size_t i = 0; i < estimates->scenes.count; i++) {
+        values[OBJECTS_PENETRATION] = fmax(values[OBJECTS_PENETRATION], 0);
+        score_penetration(finished->source.briefing, &estimates->scenes.items[i], values);
+        const size_t accepted = score_diagnostics(&estimates->scenes.items[i], &samples);
+
+        if (truth->known) {
+            const size_t found = score_errors(truth, estimates, i, &samples);
+            add(&samples, OBJECTS_MISSED, (double)(truth->scenes.items[i].objects.count - found));
+            add(&samples, OBJECTS_FALSE, (double)(accepted - found));
+        }
+    }
+
+    for (size_t i = 0; i < OBJECTS_METRIC_COUNT; i++) {
+        if (samples.counts[i] > 0) {
+            values[i] = samples.sums[i] / samples.counts[i];
+        }
+    }
+}

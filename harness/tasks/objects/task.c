@@ -1,0 +1,17 @@
+#include "harness/tasks/objects/metrics.h"
+#include "harness/tasks/objects/options.h"
+#include "harness/tasks/objects/parts.h"
+
+const task OBJECTS_TASK = {
+    .name = "objects",
+    .help = "Poses from a 6D detector, refined so that objects neither float nor intersect.",
+    .world = &OBJECTS_WORLD,
+    .recording = &OBJECTS_RECORDING,
+    .sensors = {OBJECTS_SENSOR_OPTIONS, sizeof(objects_sensors)},
+    .methods = OBJECTS_METHODS,
+    .metrics = OBJECTS_METRICS,
+    .metric_count = OBJECTS_METRIC_COUNT,
+    .score = objects_score,
+    .write = objects_write_poses,
+    .presentation = &OBJECTS_PRESENTATION,
+};

@@ -1,0 +1,151 @@
+/* A heap is laid out item by item, near rest, and then left to Bullet. */
+#include "math/pose.h"
+#include "math/scalar.h"
+#include "math/vector.h"
+#include "sim/chance.h"
+#include "sim/tabletop.h"
+
+enum {
+    MOST_ATTEMPTS = 50
+};
+
+static const double START_DISTANCE_M = 2;
+static const double CLEARANCE_M = 2e-4;
+static const double STACK_OFFSET_M = 0.01;
+static const double LYING_PROBABILITY = 0.6;
+static const double LEAST_LEAN_DEG = 35;
+static const double MOST_LEAN_DEG = 65;
+
+static const double SETTLING_S = 3;
+
+/* A scene is at rest if a second simulation moves no point farther than this. */
+static const double MOST_CREEP_M = 5e-4;
+static const double DEEPEST_PENETRATION_M = 5e-4;
+
+/* Rolling items can end far from the rest, where no camera would see them. */
+static const double FARTHEST_ITEM_M = 0.6;
+
+static bool is_box(grocery kind)
+{
+    return kind == GROCERY_CEREAL || kind == GROCERY_CRACKERS || kind == GROCERY_TEA;
+}
+
+static pk_quat pitched(double angle_rad)
+{
+    return pk_quat_exp((pk_vec3){0, angle_rad, 0});
+}
+
+static pk_body upright_or_lying(const groceries *items, grocery kind, pk_random *random)
+{
+    const bool lying = is_box(kind) && happens(random, LYING_PROBABILITY);
+    return tabletop_set_down(items->shapes[kind], pitched(lying ? PK_PI / 2 : 0),
+                             pk_random_uniform(random, -PK_PI, PK_PI));
+}
+
+/* Brings the body from afar towards the target, until it is about to touch the heap. */
+static pk_body push_in(const table_scene *scene, pk_body body, pk_vec3 target, pk_vec3 direction)
+{
+    pk_vec3 *position = &body.T_world_shape.translation;
+    *position = pk_vec3_subtract(target, pk_vec3_scale(direction, START_DISTANCE_M));
+
+    double travel_m = START_DISTANCE_M;
+    for (size_t i = 0; i < scene->count; i++) {
+        travel_m = fmin(travel_m, pk_body_sweep(body, direction, scene->bodies[i]) - CLEARANCE_M);
+    }
+    *position = pk_vec3_add(*position, pk_vec3_scale(direction, travel_m));
+    return body;
+}
+
+static pk_body put_beside(const table_scene *scene, pk_body body, double heading_rad)
+{
+    return push_in(scene, body, body.T_world_shape.translation,
+                   (pk_vec3){cos(heading_rad), sin(heading_rad), 0});
+}
+
+static pk_body put_on_top(const table_scene *scene, pk_body body, pk_random *random)
+{
+    pk_vec3 target = scene->bodies[pk_random_index(random, scene->count)].T_world_shape.translation;
+    target.x += pk_random_uniform(random, -STACK_OFFSET_M, STACK_OFFSET_M);
+    target.y += pk_random_uniform(random, -STACK_OFFSET_M, STACK_OFFSET_M);
+    target.z = body.T_world_shape.translation.z;
+    return push_in(scene, body, target, (pk_vec3){0, 0, -1});
+}
+
+/* The first half of the items go side by side, the last fifth lean, and the rest go on top. */
+static void add_item(const groceries *items, size_t count, pk_random *random, table_scene *scene)
+{
+    const size_t index = scene->count;
+    const double heading_rad = pk_random_uniform(random, -PK_PI, PK_PI);
+    grocery kind = (grocery)pk_random_index(random, GROCERY_COUNT);
+
+    pk_body body;
+    if (2 * index < count) {
+        body = put_beside(scene, upright_or_lying(items, kind, random), heading_rad);
+    } else if (5 * index < 4 * count) {
+        body = put_on_top(scene, upright_or_lying(items, kind, random), random);
+    } else {
+        kind = happens(random, 0.5) ? GROCERY_CEREAL : GROCERY_CRACKERS;
+        const double lean_rad =
+            pk_radians(pk_random_uniform(random, LEAST_LEAN_DEG, MOST_LEAN_DEG));
+        body = tabletop_set_down(items->shapes[kind], pitched(lean_rad), heading_rad);
+        body = put_beside(scene, body, heading_rad);
+    }
+
+    scene->classes[index] = kind;
+    scene->bodies[scene->count++] = body;
+}
+
+static bool is_sound(const table_scene *scene)
+{
+    for (size_t i = 0; i < scene->count; i++) {
+        const pk_body body = scene->bodies[i];
+        double gap_m = pk_body_table_distance(body, LEVEL_TABLE).distance_m;
+        for (size_t j = 0; j < i; j++) {
+            gap_m = fmin(gap_m, pk_body_distance(body, scene->bodies[j]).distance_m);
+        }
+
+        if (gap_m < -DEEPEST_PENETRATION_M ||
+            pk_vec3_norm(body.T_world_shape.translation) > FARTHEST_ITEM_M) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool settle(table_scene *scene)
+{
+    return pk_bodies_settle(scene->bodies, scene->count, LEVEL_TABLE, SETTLING_S) == PK_OK;
+}
+
+static bool is_at_rest(const table_scene *scene)
+{
+    table_scene later = *scene;
+    if (!settle(&later)) {
+        return false;
+    }
+
+    for (size_t i = 0; i < scene->count; i++) {
+        const pk_body body = scene->bodies[i];
+        const pk_pose3 motion = pk_pose3_between(body.T_world_shape, later.bodies[i].T_world_shape);
+        const double turning_m = pk_quat_angle(motion.rotation) * pk_shape_radius(body.shape);
+        if (pk_vec3_norm(motion.translation) + turning_m > MOST_CREEP_M) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool clutter_arrange(const groceries *items, size_t count, pk_random *random, table_scene *scene)
+{
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+        scene->count = 0;
+        while (scene->count < count) {
+            add_item(items, count, random, scene);
+        }
+
+        if (settle(scene) && is_sound(scene) && is_at_rest(scene)) {
+            return true;
+        }
+    }
+    return false;
+}
