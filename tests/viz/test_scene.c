@@ -2,6 +2,7 @@
 #include "math/mat3.h"
 #include "math/scalar.h"
 #include "math/vector.h"
+#include "support/memory.h"
 #include "viz/canvas.h"
 #include "viz/solids.h"
 
@@ -160,6 +161,17 @@ TEST(what_is_not_finite_is_left_out)
     assert_near(ink(paint(view)), 0, 0);
 }
 
+TEST(a_silhouette_fills_the_convex_hull_of_its_points)
+{
+    // A diamond of 2 square metres, with a point inside, one on an edge and one twice.
+    const pk_vec3 points[] = {{0, 0.1, 0.2}, {0, 1, 0},     {0, -1, 0}, {0, 0, 1},
+                              {0, 0, -1},    {0, 0.5, 0.5}, {0, 1, 0}};
+    scene_view *view = begin((viewpoint){0});
+    const double expected = 2 * pk_square(pixels_per_metre(view));
+    scene_silhouette(view, COUNT_OF(points), points, BLACK, (draw_pen){0});
+    assert_near(ink(paint(view)), expected, 0.01 * expected);
+}
+
 int main(void)
 {
     failure why;
@@ -170,6 +182,7 @@ int main(void)
     }
 
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_silhouette_fills_the_convex_hull_of_its_points),
         cmocka_unit_test(the_framed_points_fill_the_picture_with_z_up),
         cmocka_unit_test(the_viewpoint_orbits_zooms_and_pans),
         cmocka_unit_test(the_nearer_shape_covers_the_farther_within_a_layer),

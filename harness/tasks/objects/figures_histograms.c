@@ -11,6 +11,7 @@
 
 static const double HISTOGRAM_HEIGHT = 190;
 static const double MOST_BINS = 40;
+static const size_t MOST_SCENES_REPLAYED = 500;
 
 /** The axis holds this share of every histogram's values; the rest fall in its last bin. */
 static const double SHARE_ON_AXIS = 0.98;
@@ -33,7 +34,7 @@ static double reach_of(const pose_values *values)
     size_t count = 0;
     for (size_t i = 0; i < values->count; i++) {
         if (isfinite(values->items[i])) {
-            sorted[count++] = values->items[i];
+            sorted[count++] = fabs(values->items[i]);
         }
     }
     pk_sort(count, sorted);
@@ -43,22 +44,37 @@ static double reach_of(const pose_values *values)
     return reach;
 }
 
+static double mean_size(const pose_values *values)
+{
+    pose_values sizes = {0};
+    for (size_t i = 0; i < values->count; i++) {
+        LIST_APPEND(&sizes, fabs(values->items[i]));
+    }
+    const double mean = objects_mean(&sizes);
+    free(sizes.items);
+    return mean;
+}
+
 /** Writes them on equal axes of the quantity, and frees them. */
-static void write_histograms(histograms *all, const char *label, page *report)
+static void write_histograms(histograms *all, const char *label, bool is_signed, page *report)
 {
     double reach_mm = 1;
     for (size_t i = 0; i < all->count; i++) {
         reach_mm = fmax(reach_mm, reach_of(&all->items[i].values_mm));
     }
-    const double bin_mm = round_step(reach_mm / MOST_BINS);
-    const double bins = ceil(reach_mm / bin_mm) + 1;
+
+    // On a signed axis, the middle bin is centred on zero.
+    const double bin_mm = round_step((is_signed ? 2 : 1) * reach_mm / MOST_BINS);
+    const double bins = (is_signed ? 2 : 1) * ceil(reach_mm / bin_mm) + 1;
+    const double low_mm = is_signed ? -bins * bin_mm / 2 : 0;
 
     for (size_t i = 0; i < all->count; i++) {
         const histogram *one = &all->items[i];
-        const double mean_mm = objects_mean(&one->values_mm);
+        const double mean_mm = mean_size(&one->values_mm);
         if (isfinite(mean_mm)) {
-            char *heading = format_text("%s: mean %.1f mm", one->name, mean_mm);
-            plot *chart = plot_create((plot_axis){.label = label, .high = bins * bin_mm},
+            char *heading =
+                format_text("%s: mean%s %.1f mm", one->name, is_signed ? " size" : "", mean_mm);
+            plot *chart = plot_create((plot_axis){label, false, low_mm, low_mm + bins * bin_mm},
                                       (plot_axis){.label = heading});
             plot_histogram(chart, NULL, one->values_mm.count, one->values_mm.items, (size_t)bins,
                            one->ink);
@@ -102,7 +118,7 @@ void objects_write_pose_histograms(const trial *finished, page *report)
         LIST_APPEND(&all, (histogram){plan->estimators.items[which].name,
                                       estimator_colour(plan, which), values});
     }
-    write_histograms(&all, truth->known ? "translation error (mm)" : "shift (mm)", report);
+    write_histograms(&all, truth->known ? "translation error (mm)" : "shift (mm)", false, report);
 }
 
 static pose_values scores_mm(const summary *results, size_t which, size_t metric_index)
@@ -113,6 +129,62 @@ static pose_values scores_mm(const summary *results, size_t which, size_t metric
                     MILLIMETRES_PER_METRE * summary_scores(results, index, which)[metric_index]);
     }
     return values;
+}
+
+/** False unless the trial's scene is like the paper's: one item on a known table. */
+static bool add_height_errors(const trial *finished, pose_values *raw, pose_values *refined)
+{
+    const objects_stage stage = objects_stage_of(finished);
+    if (!stage.briefing->has_table || stage.scene->objects.count != 1) {
+        return false;
+    }
+
+    const pk_vec3 centre = stage.scene->objects.items[0].T_world_object.translation;
+    const double height_m = pk_pose3_apply(stage.T_stage_world, centre).z;
+    for (size_t i = 0; i < stage.result->detection_count; i++) {
+        const size_t object = stage.result->object_of_detection[i];
+        if (stage.scene->causes.items[i] == 0 && object != PK_OBJECTS_NONE) {
+            const pk_vec3 seen = stage.scene->detections.items[i].T_world_object.pose.translation;
+            const pk_vec3 found = stage.result->objects[object].T_world_object.pose.translation;
+            LIST_APPEND(raw, MILLIMETRES_PER_METRE *
+                                 (pk_pose3_apply(stage.T_stage_world, seen).z - height_m));
+            LIST_APPEND(refined, MILLIMETRES_PER_METRE *
+                                     (pk_pose3_apply(stage.T_stage_world, found).z - height_m));
+        }
+    }
+    return true;
+}
+
+/** A summary keeps no poses, so the leading estimator runs the trials again. */
+static void write_height_histograms(const scenario *plan, page *report)
+{
+    const size_t leader = estimator_of_rank(plan, 0);
+    scenario alone = *plan;
+    alone.estimators.items += leader;
+    alone.estimators.count = 1;
+
+    histogram raw = {"detections", palette_sensor, {0}};
+    histogram refined = {alone.estimators.items->name, estimator_colour(plan, leader), {0}};
+    size_t scenes = 0;
+    for (bool suits = true; suits && scenes < plan->trials && scenes < MOST_SCENES_REPLAYED;) {
+        failure why;
+        trial *again = trial_open(&alone, scenes, &why);
+        suits = again != NULL && trial_complete(again, &why) &&
+                add_height_errors(again, &raw.values_mm, &refined.values_mm);
+        scenes += suits ? 1 : 0;
+        if (again != NULL) {
+            trial_close(again);
+        }
+    }
+
+    if (raw.values_mm.count > 0) {
+        page_section(report, "Vertical error, simulated");
+        page_note(report, "Counts over %zu scenes. Above zero, the item floats.", scenes);
+    }
+    histograms all = {0};
+    LIST_APPEND(&all, raw);
+    LIST_APPEND(&all, refined);
+    write_histograms(&all, "vertical error (mm)", true, report);
 }
 
 void objects_write_trial_histograms(const summary *results, page *report)
@@ -137,7 +209,7 @@ void objects_write_trial_histograms(const summary *results, page *report)
                     (histogram){plan->estimators.items[which].name, estimator_colour(plan, which),
                                 scores_mm(results, which, OBJECTS_TRANSLATION_ERROR)});
     }
-    write_histograms(&all, "translation error (mm)", report);
+    write_histograms(&all, "translation error (mm)", false, report);
 
     page_paragraph(report,
                    "On real data, Grundmann et al. (Figure 11) measured a mean of %.2f cm before "
@@ -145,4 +217,5 @@ void objects_write_trial_histograms(const summary *results, page *report)
                    "figures above cannot be ranked against those: a simulated detector's noise is "
                    "exactly what the estimators assume, and a real one's is not.",
                    PAPER_RAW_ERROR_CM, PAPER_REFINED_ERROR_CM);
+    write_height_histograms(plan, report);
 }
