@@ -98,7 +98,7 @@ typedef struct {
     const char *help;
 } metric;
 
-typedef struct {
+typedef struct task {
     const char *name;
     const char *help;
 
@@ -119,6 +119,12 @@ typedef struct {
 
     /** The live drawing and the report's figures. */
     const struct presentation *presentation;
+
+    /**
+     * For a world unlike the task's others: the descriptor that runs it, with a source, methods
+     * and metrics of its own, or null. The scenario's keys stay this one's. May itself be null.
+     */
+    const struct task *(*variant)(const void *world_settings);
 } task;
 
 /** The registry. It ends with null. */

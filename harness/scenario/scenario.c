@@ -118,6 +118,12 @@ static bool read_source(scenario *plan, failure *why)
     }
     plan->sensor_settings = read_settings(plan, "sensors", plan->task->sensors, why);
 
+    if (plan->simulated && plan->task->variant != NULL) {
+        const task *variant = plan->task->variant(plan->source_settings);
+        plan->task = variant != NULL ? variant : plan->task;
+        plan->source = plan->task->world;
+    }
+
     /* Repeating the same data would only make its intervals look narrower than they are. */
     if (!plan->simulated && plan->trials > 1) {
         warn_user("a recording is the same in every trial, so it runs once");
