@@ -1,5 +1,6 @@
 #include "formats/mesh.h"
 
+#include "formats/ply_check.h"
 #include "math/vector.h"
 #include "support/memory.h"
 
@@ -54,7 +55,7 @@ static bool check_file(const char *path, failure *why)
     if (file.st_size > (off_t)MAX_MEBIBYTES * MEBIBYTE) {
         return FAIL(why, "%s: larger than %d MiB; simplify the mesh", path, MAX_MEBIBYTES);
     }
-    return true;
+    return strcasecmp(ending, ".ply") != 0 || ply_check_complete(path, why);
 }
 
 static bool gather_vertices(const struct aiScene *scene, mesh_points *mesh, failure *why)
