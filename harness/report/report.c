@@ -37,6 +37,12 @@ static void write_metric_cell(page *report, const metric_summary *figure)
 
     const double mean = figure->values[STATISTIC_MEAN];
     const double interval = figure->values[STATISTIC_CI95];
+    const double least_fixed_point = 1e-7;
+    if (mean != 0 && fabs(mean) < least_fixed_point) {
+        page_cell(report, TONE_PLAIN, "%.2g", mean);
+        return;
+    }
+
     const int decimals = decimals_for(mean);
     char *spread = isnan(interval) ? copy_text("") : format_text("\n± %.*f", decimals, interval);
 
@@ -203,11 +209,11 @@ void report_write(const summary *results, const trial *first, FILE *stream)
     }
     write_table(report, results);
     explain_table(report, results);
-    if (plan->task->presentation->write_summary != NULL) {
-        plan->task->presentation->write_summary(results, report);
+    if (presentation_for(plan)->write_summary != NULL) {
+        presentation_for(plan)->write_summary(results, report);
     }
 
-    plan->task->presentation->write_figures(first, report);
+    presentation_for(plan)->write_figures(first, report);
     if (plan->trials > 1) {
         write_spreads(report, results);
     }

@@ -27,7 +27,7 @@ static text_style heading_style(double size)
 
 static const presentation *presentation_of(const viewer *view)
 {
-    return view->running->plan->task->presentation;
+    return presentation_for(view->running->plan);
 }
 
 static void draw_title(const viewer *view, draw_list *list)

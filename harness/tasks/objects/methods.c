@@ -1,4 +1,5 @@
 /* The three methods of posekeel/objects.h, fed view by view. */
+#include "harness/tasks/objects/bricks.h"
 #include "harness/tasks/objects/parts.h"
 
 #include <stdlib.h>
@@ -36,6 +37,7 @@ static const option PAPER_OPTIONS[] = {
 typedef struct {
     pk_objects *objects;
     objects_estimates estimates;
+    bricks_estimates bricks;
 } refiner;
 
 static pk_objects_config configure(const method *self, const method_settings *settings,
@@ -64,6 +66,15 @@ static pk_objects_config configure(const method *self, const method_settings *se
 static bool create(const method *self, const void *settings, const void *briefing,
                    estimator *created, failure *why)
 {
+    const brick_plate *plate = ((const objects_briefing *)briefing)->bricks;
+    if (plate != NULL) {
+        refiner *state = allocate(1, sizeof *state);
+        state->bricks.plate = plate;
+        state->bricks.applies_rule = self->variant != PK_OBJECTS_INDEPENDENT;
+        *created = (estimator){state, &state->bricks};
+        return true;
+    }
+
     const pk_objects_config config = configure(self, settings, briefing);
     pk_objects *objects = NULL;
     const pk_status status = pk_objects_create(&config, &objects);
@@ -100,6 +111,11 @@ static void keep_latest(objects_estimates *estimates)
 static bool feed(void *state, const measurement *next, failure *why)
 {
     refiner *self = state;
+    if (self->bricks.plate != NULL) {
+        bricks_feed(&self->bricks, next->data);
+        return true;
+    }
+
     objects_estimates *estimates = &self->estimates;
     const objects_view *view = next->data;
     if (view->starts_scene) {
@@ -125,16 +141,35 @@ static void destroy(void *state)
         free(self->estimates.scenes.items[i].object_of_detection.items);
     }
     free(self->estimates.scenes.items);
+    free(self->bricks.mean_divergences.items);
     pk_objects_destroy(self->objects);
     free(self);
 }
 
 const method OBJECTS_METHODS[] = {
-    {"default", "Whole scenes, with support and stability. It flags poses that physics rules out.",
-     {DEFAULT_OPTIONS, sizeof(method_settings)}, PK_OBJECTS_DEFAULT, create, feed, NULL, destroy},
-    {"independent", "A particle filter for each object, and no rules.",
-     {INDEPENDENT_OPTIONS, sizeof(method_settings)}, PK_OBJECTS_INDEPENDENT, create, feed, NULL, destroy},
-    {"paper", "Grundmann et al.'s rule set joint state update, for pairs of objects.",
-     {PAPER_OPTIONS, sizeof(method_settings)}, PK_OBJECTS_PAPER, create, feed, NULL, destroy},
+    {"default",
+     "Whole scenes, with support and stability. It flags poses that physics rules out.",
+     {DEFAULT_OPTIONS, sizeof(method_settings)},
+     PK_OBJECTS_DEFAULT,
+     create,
+     feed,
+     NULL,
+     destroy},
+    {"independent",
+     "A particle filter for each object, and no rules.",
+     {INDEPENDENT_OPTIONS, sizeof(method_settings)},
+     PK_OBJECTS_INDEPENDENT,
+     create,
+     feed,
+     NULL,
+     destroy},
+    {"paper",
+     "Grundmann et al.'s rule set joint state update, for pairs of objects.",
+     {PAPER_OPTIONS, sizeof(method_settings)},
+     PK_OBJECTS_PAPER,
+     create,
+     feed,
+     NULL,
+     destroy},
     {0},
 };

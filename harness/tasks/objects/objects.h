@@ -32,6 +32,9 @@ typedef struct {
     pk_pose3 T_world_table;
     size_t max_detections; /**< In one scene, over all its views. */
     uint64_t seed;         /**< For the methods' particles. */
+
+    /** Null unless the world is the bricks, which have nothing of the above. */
+    const struct brick_plate *bricks;
 } objects_briefing;
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* The worlds of groceries on a table, and the detector's views of them. */
 #include "harness/scenario/scenario.h"
+#include "harness/tasks/objects/bricks.h"
 #include "harness/tasks/objects/options.h"
 #include "harness/tasks/objects/parts.h"
 #include "math/pose.h"
@@ -17,15 +18,17 @@ enum {
 
 static const double VIEW_PERIOD_S = 1;
 
-/* False detections lie within this of the scene's centre along x and y, and this above the table. */
+/* False detections lie within this of the scene's centre along x and y, and this above the table.
+ */
 static const double FALSE_REACH_M = 0.25;
 
 typedef enum {
     WORLD_TABLETOP,
     WORLD_CLUTTER,
+    WORLD_BRICKS,
 } world_kind;
 
-static const char *const KINDS[] = {"tabletop", "clutter", NULL};
+static const char *const KINDS[] = {"tabletop", "clutter", "bricks", NULL};
 
 typedef struct {
     world_kind kind;
@@ -34,11 +37,13 @@ typedef struct {
     double miss_probability;
     double false_per_view;
     bool table_known;
+    bricks_settings bricks;
 } objects_world;
 
 static const option OPTIONS[] = {
     {"kind", CHOICE(objects_world, kind, KINDS), DEFAULT("tabletop"),
-     .help = "Groceries that stand apart, or that touch, lie on and lean against each other."},
+     .help = "Groceries that stand apart, or that touch, lie on and lean against each other. Or "
+             "the paper's two bricks."},
     {"objects", COUNT(objects_world, objects, 1, MOST_TABLE_ITEMS), DEFAULT(1),
      .help = "Groceries in a scene, each drawn from the seven classes."},
     {"views", COUNT(objects_world, views, 1, MOST_VIEWS), DEFAULT(1),
@@ -49,6 +54,8 @@ static const option OPTIONS[] = {
      .help = "The mean number of detections of objects that are not there."},
     {"table_known", FLAG(objects_world, table_known), DEFAULT(true),
      .help = "Whether the estimators are told where the table is."},
+    {"bricks", GROUP(objects_world, bricks, BRICKS_OPTIONS),
+     .help = "For the kind bricks, which takes no other key."},
     {0},
 };
 
@@ -60,6 +67,7 @@ typedef struct {
 
 typedef struct {
     const shop *setup;
+    void *bricks; /**< If the world is the bricks, their state; nothing below is then used. */
     bool arranged;
     table_scene scene;
     double first_azimuth_rad;
@@ -76,10 +84,14 @@ typedef struct {
 
 static bool prepare_world(const scenario *plan, void **setup, failure *why)
 {
-    (void)why;
+    const objects_world *world = plan->source_settings;
+    if (world->kind == WORLD_BRICKS && !bricks_check(plan, &world->bricks, why)) {
+        return false;
+    }
+
     const objects_sensors *sensors = plan->sensor_settings;
     shop *created = allocate(1, sizeof *created);
-    *created = (shop){plan->source_settings, &sensors->detector, groceries_create()};
+    *created = (shop){world, &sensors->detector, groceries_create()};
     *setup = created;
     return true;
 }
@@ -103,6 +115,13 @@ static source open_world(const void *setup, size_t index, pk_random random)
     const objects_world *world = stocked->world;
     simulation *run = allocate(1, sizeof *run);
     run->setup = stocked;
+    if (world->kind == WORLD_BRICKS) {
+        source bricks = bricks_open(&world->bricks, random);
+        run->bricks = bricks.state;
+        bricks.state = run;
+        return bricks;
+    }
+
     run->camera_random = pk_random_named(random, "camera");
     run->detector_random = pk_random_named(random, "detector");
     run->first_azimuth_rad = pk_random_uniform(&run->camera_random, -PK_PI, PK_PI);
@@ -201,6 +220,9 @@ static source_step next_in_world(void *state, measurement *next, failure *why)
 {
     simulation *run = state;
     const objects_world *world = run->setup->world;
+    if (run->bricks != NULL) {
+        return bricks_next(run->bricks, next);
+    }
     if (!run->arranged) {
         failure_set(why, "no heap of %zu objects came to rest; lower world.objects",
                     world->objects);
@@ -230,8 +252,17 @@ static source_step next_in_world(void *state, measurement *next, failure *why)
 static void close_world(void *state)
 {
     simulation *run = state;
+    if (run->bricks != NULL) {
+        bricks_close(run->bricks);
+    }
     objects_truth_release(&run->truth);
     free(run);
+}
+
+const presentation *objects_other_presentation(const scenario *plan)
+{
+    const objects_world *world = plan->simulated ? plan->source_settings : NULL;
+    return world != NULL && world->kind == WORLD_BRICKS ? &BRICKS_PRESENTATION : NULL;
 }
 
 const source_kind OBJECTS_WORLD = {
