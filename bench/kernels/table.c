@@ -13,6 +13,7 @@
     take(features_kernel) \
     take(match_kernel) \
     take(slam_step_kernel) \
+    take(rule_kernel) \
     /* The list ends here. */
 // clang-format on
 

@@ -71,12 +71,11 @@ struct shape_view final : btConvexInternalShape {
     }
 };
 
-/** Bullet answers in the frame of the first shape. */
+/** Bullet gives the witnesses in the world, but the normal in the frame of the first shape. */
 pk_contact to_contact(const btGjkEpaSolver2::sResults &found, const btTransform &T_world_a)
 {
     return {found.distance, from_bullet(T_world_a.getBasis() * found.normal),
-            from_bullet(T_world_a * found.witnesses[0]),
-            from_bullet(T_world_a * found.witnesses[1])};
+            from_bullet(found.witnesses[0]), from_bullet(found.witnesses[1])};
 }
 
 /** Bullet numbers its rigid bodies with a counter that it does not guard. */
@@ -255,12 +254,10 @@ pk_pose3 pk_bullet_world_pose(const pk_bullet_world *world, size_t index)
             {q.x(), q.y(), q.z(), q.w()}};
 }
 
-double pk_bullet_world_penetration(pk_bullet_world *world)
+double pk_bullet_world_penetration(pk_bullet_world *world, size_t index)
 {
     deepest_contact deepest;
-    for (falling_body &each : world->bodies) {
-        world->dynamics.contactTest(&each.body, deepest);
-    }
+    world->dynamics.contactTest(&world->bodies[index].body, deepest);
     return deepest.depth / UNITS_PER_M;
 }
 

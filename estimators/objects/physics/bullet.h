@@ -27,8 +27,8 @@ void pk_bullet_world_place(pk_bullet_world *world, size_t index, pk_pose3 T_worl
 
 pk_pose3 pk_bullet_world_pose(const pk_bullet_world *world, size_t index);
 
-/** The deepest that contactTest finds. */
-double pk_bullet_world_penetration(pk_bullet_world *world);
+/** The deepest that contactTest finds for the body. */
+double pk_bullet_world_penetration(pk_bullet_world *world, size_t index);
 
 /** Takes the steps, and returns a bound on how far any point has got from where it was. */
 double pk_bullet_world_advance(pk_bullet_world *world, double step_s, int steps);
