@@ -154,7 +154,7 @@ void objects_score(const trial *finished, size_t which, double *values)
         score_penetration(finished->source.briefing, &estimates->scenes.items[i], values);
         const size_t accepted = score_diagnostics(&estimates->scenes.items[i], &samples);
 
-        if (truth->known) {
+        if (truth->scenes.items[i].objects.count > 0) {
             const size_t found = score_errors(truth, estimates, i, &samples);
             add(&samples, OBJECTS_MISSED, (double)(truth->scenes.items[i].objects.count - found));
             add(&samples, OBJECTS_FALSE, (double)(accepted - found));
