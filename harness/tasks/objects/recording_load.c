@@ -1,7 +1,7 @@
 /* From BOP's files to shapes, detections and truth, image by image. */
 #include "harness/tasks/objects/recording.h"
 #include "math/vector.h"
-#include "objects/physics/physics.h"
+#include "physics/physics.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
