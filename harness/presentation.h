@@ -50,11 +50,3 @@ typedef struct presentation {
     void (*print_summary)(const summary *results, FILE *stream);
     void (*write_summary)(const summary *results, page *report);
 } presentation;
-
-static inline const presentation *presentation_for(const scenario *plan)
-{
-    const task *owner = plan->task;
-    const presentation *other =
-        owner->other_presentation != NULL ? owner->other_presentation(plan) : NULL;
-    return other != NULL ? other : owner->presentation;
-}

@@ -125,9 +125,6 @@ typedef struct task {
      * and metrics of its own, or null. The scenario's keys stay this one's. May itself be null.
      */
     const struct task *(*variant)(const void *world_settings);
-
-    /** For a world that looks nothing like the rest. It may be null, or return null. */
-    const struct presentation *(*other_presentation)(const struct scenario *plan);
 } task;
 
 /** The registry. It ends with null. */

@@ -209,11 +209,11 @@ void report_write(const summary *results, const trial *first, FILE *stream)
     }
     write_table(report, results);
     explain_table(report, results);
-    if (presentation_for(plan)->write_summary != NULL) {
-        presentation_for(plan)->write_summary(results, report);
+    if (plan->task->presentation->write_summary != NULL) {
+        plan->task->presentation->write_summary(results, report);
     }
 
-    presentation_for(plan)->write_figures(first, report);
+    plan->task->presentation->write_figures(first, report);
     if (plan->trials > 1) {
         write_spreads(report, results);
     }

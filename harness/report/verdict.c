@@ -136,8 +136,9 @@ static void write_estimator(page *report, const summary *results, size_t which)
         return;
     }
 
-    char *accuracy = format_text("`%s`: %s %.3g %s.", name, error->label,
-                                 size->values[STATISTIC_MEAN], option_unit(error->name));
+    const char *unit = option_unit(error->name);
+    char *accuracy = format_text("`%s`: %s %.3g%s%s.", name, error->label,
+                                 size->values[STATISTIC_MEAN], *unit != '\0' ? " " : "", unit);
     if (consistency == NULL) {
         page_verdict_item(report, TONE_PLAIN, "%s", accuracy);
     } else {

@@ -85,8 +85,8 @@ void console_print(const summary *results, FILE *stream)
     }
 
     print_means(results, stream);
-    if (presentation_for(plan)->print_summary != NULL) {
-        presentation_for(plan)->print_summary(results, stream);
+    if (plan->task->presentation->print_summary != NULL) {
+        plan->task->presentation->print_summary(results, stream);
     }
     if (!results->passed || plan->expectations.count > 0) {
         fputc('\n', stream);

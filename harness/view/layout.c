@@ -27,7 +27,7 @@ static text_style heading_style(double size)
 
 static const presentation *presentation_of(const viewer *view)
 {
-    return presentation_for(view->running->plan);
+    return view->running->plan->task->presentation;
 }
 
 static void draw_title(const viewer *view, draw_list *list)

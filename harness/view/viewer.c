@@ -76,7 +76,7 @@ static void move_pointer(viewer *view, const SDL_MouseMotionEvent *motion)
 {
     view->pointer = (pk_vec2){motion->x, motion->y};
 
-    if (motion->state == SDL_BUTTON_LMASK && presentation_for(view->running->plan)->orbits) {
+    if (motion->state == SDL_BUTTON_LMASK && view->running->plan->task->presentation->orbits) {
         pk_vec2 *orbit = &view->eye.orbit;
         orbit->x -= motion->xrel * RADIANS_PER_PIXEL;
         orbit->y = pk_clamp(orbit->y + motion->yrel * RADIANS_PER_PIXEL, -PK_PI / 2, PK_PI / 2);

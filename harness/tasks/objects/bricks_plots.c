@@ -174,8 +174,8 @@ void draw_brick_marginals(const brick_plate *plate, const brick_table *belief, d
 
 void draw_divergence_map(const trial *run, size_t which, draw_list *list, draw_rect area)
 {
-    const brick_plate *plate = bricks_plate_of(run);
-    const objects_truth *truth = run->source.truth;
+    const brick_plate *plate = run->source.briefing;
+    const bricks_truth *truth = run->source.truth;
     const bricks_estimates *estimates = run->estimators[which].instance.estimates;
 
     brick_table values;
@@ -185,7 +185,7 @@ void draw_divergence_map(const trial *run, size_t which, draw_list *list, draw_r
         }
     }
     for (size_t visit = 0; visit < estimates->mean_divergences.count; visit++) {
-        const size_t *place = truth->bricks->visits.items[visit].place;
+        const size_t *place = truth->visits.items[visit].place;
         values.at[place[BLUE_BRICK]][place[RED_BRICK]] = estimates->mean_divergences.items[visit];
     }
 

@@ -16,7 +16,7 @@ enum {
 };
 
 /** Lengths are in studs, and places count from 0. */
-typedef struct brick_plate {
+typedef struct {
     size_t places;
     size_t least_distance; /**< Between the bricks' centres. */
     double sigma[BRICKS];  /**< Of each brick's sensor. */

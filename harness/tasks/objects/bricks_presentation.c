@@ -15,7 +15,7 @@ static const double LARGEST_STUD = 30;
 
 static const brick_visit *latest_visit(const trial *running)
 {
-    const bricks_truth *truth = ((const objects_truth *)running->source.truth)->bricks;
+    const bricks_truth *truth = running->source.truth;
     return truth->visits.count > 0 ? &truth->visits.items[truth->visits.count - 1] : NULL;
 }
 
@@ -48,14 +48,14 @@ static void draw_panel(const trial *running, draw_list *list, draw_rect area)
 {
     const brick_visit *visit = latest_visit(running);
     if (visit != NULL) {
-        draw_joint_posterior(bricks_plate_of(running), visit, list, area);
+        draw_joint_posterior(running->source.briefing, visit, list, area);
     }
 }
 
 /** The plate from the side, with the bricks on it and one run's readings above them. */
 static void draw_strip(const trial *running, draw_list *list, draw_rect area)
 {
-    const brick_plate *plate = bricks_plate_of(running);
+    const brick_plate *plate = running->source.briefing;
     const brick_visit *visit = latest_visit(running);
     const double length = (double)plate->least_distance;
     const double span = (double)plate->places - 1 + length;
@@ -82,7 +82,7 @@ static void draw_strip(const trial *running, draw_list *list, draw_rect area)
 /** The paper's example, or on a plate without it the last pair of places. */
 static const brick_visit *find_example(const trial *finished)
 {
-    const bricks_truth *truth = ((const objects_truth *)finished->source.truth)->bricks;
+    const bricks_truth *truth = finished->source.truth;
     for (size_t index = 0; index < truth->visits.count; index++) {
         const brick_visit *visit = &truth->visits.items[index];
         if (visit->place[BLUE_BRICK] == EXAMPLE[BLUE_BRICK] &&
@@ -104,7 +104,7 @@ static void write_marginals(const brick_plate *plate, const brick_table *belief,
 
 static void write_example(const trial *finished, page *report)
 {
-    const brick_plate *plate = bricks_plate_of(finished);
+    const brick_plate *plate = finished->source.briefing;
     const brick_visit *visit = find_example(finished);
 
     page_section(report, "Joint and independent posteriors");

@@ -21,8 +21,6 @@ const option BRICKS_OPTIONS[] = {
 
 typedef struct {
     const bricks_settings *settings;
-    objects_briefing briefing;
-    objects_truth truth;
     bricks_truth visited;
     size_t next_cell; /**< Counts through blue's places, and red's within each. */
     brick_run *runs;
@@ -30,8 +28,9 @@ typedef struct {
     pk_random noise[BRICKS];
 } experiment;
 
-bool bricks_check(const scenario *plan, const bricks_settings *settings, failure *why)
+static bool prepare(const scenario *plan, void **setup, failure *why)
 {
+    const bricks_settings *settings = objects_world_bricks(plan->source_settings);
     if (settings->plate.least_distance >= settings->plate.places) {
         document_complain(&plan->document, document_find(&plan->document, "world.bricks"), why,
                           "two bricks %zu studs apart do not fit on %zu places; raise \"places\" "
@@ -39,15 +38,18 @@ bool bricks_check(const scenario *plan, const bricks_settings *settings, failure
                           settings->plate.least_distance, settings->plate.places);
         return false;
     }
+
+    bricks_settings *copy = allocate(1, sizeof *copy);
+    *copy = *settings;
+    *setup = copy;
     return true;
 }
 
-source bricks_open(const bricks_settings *settings, pk_random random)
+static source open_experiment(const void *setup, size_t index, pk_random random)
 {
+    (void)index;
     experiment *self = allocate(1, sizeof *self);
-    self->settings = settings;
-    self->briefing.bricks = &self->settings->plate;
-    self->truth.bricks = &self->visited;
+    self->settings = setup;
     self->runs = allocate(self->settings->runs, sizeof *self->runs);
     self->batch = (brick_batch){self->runs, self->settings->runs};
     self->noise[BLUE_BRICK] = pk_random_named(random, "blue");
@@ -55,7 +57,7 @@ source bricks_open(const bricks_settings *settings, pk_random random)
 
     const size_t room = self->settings->plate.places - self->settings->plate.least_distance;
     const size_t possible_pairs = room * (room + 1);
-    return (source){self, &self->briefing, &self->truth, 0,
+    return (source){self, &self->settings->plate, &self->visited, 0,
                     (nanoseconds)possible_pairs * BATCH_DURATION};
 }
 
@@ -72,8 +74,9 @@ static brick_run read_sensors(experiment *self, const size_t place[BRICKS])
     return run;
 }
 
-source_step bricks_next(void *state, measurement *next)
+static source_step next_batch(void *state, measurement *next, failure *why)
 {
+    (void)why;
     experiment *self = state;
     const brick_plate *plate = &self->settings->plate;
 
@@ -98,7 +101,7 @@ source_step bricks_next(void *state, measurement *next)
     return SOURCE_MEASURED;
 }
 
-void bricks_close(void *state)
+static void close_experiment(void *state)
 {
     experiment *self = state;
     free(self->visited.visits.items);
@@ -106,8 +109,10 @@ void bricks_close(void *state)
     free(self);
 }
 
-const brick_plate *bricks_plate_of(const trial *run)
-{
-    const objects_briefing *briefing = run->source.briefing;
-    return briefing->bricks;
-}
+const source_kind BRICKS_WORLD = {
+    .prepare = prepare,
+    .release = free,
+    .open = open_experiment,
+    .next = next_batch,
+    .close = close_experiment,
+};

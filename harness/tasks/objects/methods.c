@@ -1,5 +1,4 @@
 /* The three methods of posekeel/objects.h, fed view by view. */
-#include "harness/tasks/objects/bricks.h"
 #include "harness/tasks/objects/parts.h"
 
 #include <stdlib.h>
@@ -37,7 +36,6 @@ static const option PAPER_OPTIONS[] = {
 typedef struct {
     pk_objects *objects;
     objects_estimates estimates;
-    bricks_estimates bricks;
 } refiner;
 
 static pk_objects_config configure(const method *self, const method_settings *settings,
@@ -66,15 +64,6 @@ static pk_objects_config configure(const method *self, const method_settings *se
 static bool create(const method *self, const void *settings, const void *briefing,
                    estimator *created, failure *why)
 {
-    const brick_plate *plate = ((const objects_briefing *)briefing)->bricks;
-    if (plate != NULL) {
-        refiner *state = allocate(1, sizeof *state);
-        state->bricks.plate = plate;
-        state->bricks.applies_rule = self->variant != PK_OBJECTS_INDEPENDENT;
-        *created = (estimator){state, &state->bricks};
-        return true;
-    }
-
     const pk_objects_config config = configure(self, settings, briefing);
     pk_objects *objects = NULL;
     const pk_status status = pk_objects_create(&config, &objects);
@@ -111,11 +100,6 @@ static void keep_latest(objects_estimates *estimates)
 static bool feed(void *state, const measurement *next, failure *why)
 {
     refiner *self = state;
-    if (self->bricks.plate != NULL) {
-        bricks_feed(&self->bricks, next->data);
-        return true;
-    }
-
     objects_estimates *estimates = &self->estimates;
     const objects_view *view = next->data;
     if (view->starts_scene) {
@@ -141,7 +125,6 @@ static void destroy(void *state)
         free(self->estimates.scenes.items[i].object_of_detection.items);
     }
     free(self->estimates.scenes.items);
-    free(self->bricks.mean_divergences.items);
     pk_objects_destroy(self->objects);
     free(self);
 }

@@ -42,12 +42,6 @@ const metric OBJECTS_METRICS[OBJECTS_METRIC_COUNT] = {
                         "True objects in a scene that have no accepted estimate."},
     [OBJECTS_FALSE] = {"false_objects", "False", METRIC_ERROR, 0,
                        "Accepted estimates in a scene that stand for no true object."},
-    [OBJECTS_GREATEST_MEAN_KL] =
-        {"greatest_mean_kl", "Greatest mean KL", METRIC_ERROR, 0,
-         "Bricks only: the Kullback-Leibler divergence from the joint posterior, averaged over the "
-         "runs, at the worst pair of places."},
-    [OBJECTS_MEAN_KL] = {"mean_kl", "Mean KL", METRIC_ERROR, 0,
-                         "The same, averaged over all pairs of places."},
 };
 
 /* The samples of each metric that is a mean. */

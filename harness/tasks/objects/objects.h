@@ -32,9 +32,6 @@ typedef struct {
     pk_pose3 T_world_table;
     size_t max_detections; /**< In one scene, over all its views. */
     uint64_t seed;         /**< For the methods' particles. */
-
-    /** Null unless the world is the bricks, which have nothing of the above. */
-    const struct brick_plate *bricks;
 } objects_briefing;
 
 typedef struct {
@@ -60,7 +57,6 @@ typedef struct {
 
     /** What else the source keeps for its own metrics, figures and files; null for the others. */
     const struct objects_recording *recording;
-    const struct bricks_truth *bricks;
 } objects_truth;
 
 typedef struct {

@@ -7,9 +7,6 @@ extern const source_kind OBJECTS_WORLD;
 extern const source_kind OBJECTS_RECORDING;
 extern const method OBJECTS_METHODS[];
 
-/** That of the bricks if they are the world, else null. */
-const struct presentation *objects_other_presentation(const struct scenario *plan);
-
 /** Writes poses.csv, for a world as for a recording. */
 bool objects_write_poses(const struct trial *finished, size_t which, const char *folder,
                          failure *why);

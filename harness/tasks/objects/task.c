@@ -3,20 +3,9 @@
 #include "harness/tasks/objects/options.h"
 #include "harness/tasks/objects/parts.h"
 
-static void score(const trial *finished, size_t which, double *values)
+static const task *choose_variant(const void *world_settings)
 {
-    if (bricks_plate_of(finished) == NULL) {
-        objects_score(finished, which, values);
-        return;
-    }
-    values[OBJECTS_GREATEST_MEAN_KL] = bricks_greatest_divergence(finished, which);
-    values[OBJECTS_MEAN_KL] = bricks_mean_divergence(finished, which);
-}
-
-static bool write_estimate(const trial *finished, size_t which, const char *folder, failure *why)
-{
-    return bricks_plate_of(finished) != NULL ? bricks_write(finished, which, folder, why)
-                                             : objects_write_poses(finished, which, folder, why);
+    return objects_world_bricks(world_settings) != NULL ? &BRICKS_TASK : NULL;
 }
 
 const task OBJECTS_TASK = {
@@ -28,8 +17,8 @@ const task OBJECTS_TASK = {
     .methods = OBJECTS_METHODS,
     .metrics = OBJECTS_METRICS,
     .metric_count = OBJECTS_METRIC_COUNT,
-    .score = score,
-    .write = write_estimate,
+    .score = objects_score,
+    .write = objects_write_poses,
     .presentation = &OBJECTS_PRESENTATION,
-    .other_presentation = objects_other_presentation,
+    .variant = choose_variant,
 };

@@ -55,7 +55,7 @@ static const option OPTIONS[] = {
     {"table_known", FLAG(objects_world, table_known), DEFAULT(true),
      .help = "Whether the estimators are told where the table is."},
     {"bricks", GROUP(objects_world, bricks, BRICKS_OPTIONS),
-     .help = "For the kind bricks, which takes no other key."},
+     .help = "For the kind bricks, on which no other key has any effect."},
     {0},
 };
 
@@ -67,7 +67,6 @@ typedef struct {
 
 typedef struct {
     const shop *setup;
-    void *bricks; /**< If the world is the bricks, their state; nothing below is then used. */
     bool arranged;
     table_scene scene;
     double first_azimuth_rad;
@@ -84,14 +83,10 @@ typedef struct {
 
 static bool prepare_world(const scenario *plan, void **setup, failure *why)
 {
-    const objects_world *world = plan->source_settings;
-    if (world->kind == WORLD_BRICKS && !bricks_check(plan, &world->bricks, why)) {
-        return false;
-    }
-
+    (void)why;
     const objects_sensors *sensors = plan->sensor_settings;
     shop *created = allocate(1, sizeof *created);
-    *created = (shop){world, &sensors->detector, groceries_create()};
+    *created = (shop){plan->source_settings, &sensors->detector, groceries_create()};
     *setup = created;
     return true;
 }
@@ -115,13 +110,6 @@ static source open_world(const void *setup, size_t index, pk_random random)
     const objects_world *world = stocked->world;
     simulation *run = allocate(1, sizeof *run);
     run->setup = stocked;
-    if (world->kind == WORLD_BRICKS) {
-        source bricks = bricks_open(&world->bricks, random);
-        run->bricks = bricks.state;
-        bricks.state = run;
-        return bricks;
-    }
-
     run->camera_random = pk_random_named(random, "camera");
     run->detector_random = pk_random_named(random, "detector");
     run->first_azimuth_rad = pk_random_uniform(&run->camera_random, -PK_PI, PK_PI);
@@ -220,9 +208,6 @@ static source_step next_in_world(void *state, measurement *next, failure *why)
 {
     simulation *run = state;
     const objects_world *world = run->setup->world;
-    if (run->bricks != NULL) {
-        return bricks_next(run->bricks, next);
-    }
     if (!run->arranged) {
         failure_set(why, "no heap of %zu objects came to rest; lower world.objects",
                     world->objects);
@@ -252,17 +237,14 @@ static source_step next_in_world(void *state, measurement *next, failure *why)
 static void close_world(void *state)
 {
     simulation *run = state;
-    if (run->bricks != NULL) {
-        bricks_close(run->bricks);
-    }
     objects_truth_release(&run->truth);
     free(run);
 }
 
-const presentation *objects_other_presentation(const scenario *plan)
+const bricks_settings *objects_world_bricks(const void *world_settings)
 {
-    const objects_world *world = plan->simulated ? plan->source_settings : NULL;
-    return world != NULL && world->kind == WORLD_BRICKS ? &BRICKS_PRESENTATION : NULL;
+    const objects_world *world = world_settings;
+    return world->kind == WORLD_BRICKS ? &world->bricks : NULL;
 }
 
 const source_kind OBJECTS_WORLD = {
