@@ -16,7 +16,9 @@ constexpr double UNITS_PER_M = 10;
 constexpr double GRAVITY_M_S2 = 9.81;
 constexpr double FRICTION = 0.8; /* Bullet multiplies those of two surfaces. */
 constexpr double LINEAR_DAMPING = 0.1;
-constexpr double ANGULAR_DAMPING = 0.9;
+constexpr double ANGULAR_DAMPING = 0.9999; /* The share lost in a second: cans soon stop rolling. */
+constexpr double SLEEP_SPEED_M_S = 0.01;
+constexpr double SLEEP_TURN_RAD_S = 0.2;
 constexpr int SOLVER_ITERATIONS = 30;
 constexpr int POOLED_CONTACTS = 64;
 
@@ -105,7 +107,7 @@ struct falling_body {
           reach(pk_shape_radius(shape) * UNITS_PER_M + centre.length()),
           body(make_rigid_body(fill_hull(shape), pk_shape_volume(shape) * btPow(UNITS_PER_M, 3)))
     {
-        body.setActivationState(DISABLE_DEACTIVATION);
+        body.setSleepingThresholds(SLEEP_SPEED_M_S * UNITS_PER_M, SLEEP_TURN_RAD_S);
     }
 
     btCollisionShape *fill_hull(const pk_shape *shape)
@@ -158,6 +160,10 @@ struct pk_bullet_world {
     {
         dynamics.setGravity(to_bullet(top.normal) * (-GRAVITY_M_S2 * UNITS_PER_M));
         dynamics.getSolverInfo().m_numIterations = SOLVER_ITERATIONS;
+
+        /* With friction along one direction only, a pile creeps for ever. */
+        dynamics.getSolverInfo().m_solverMode |=
+            SOLVER_USE_2_FRICTION_DIRECTIONS | SOLVER_DISABLE_VELOCITY_DEPENDENT_FRICTION_DIRECTION;
 
         /* Bodies that overlap are eased apart, not thrown. */
         dynamics.getSolverInfo().m_splitImpulsePenetrationThreshold = 0;
@@ -237,6 +243,7 @@ void pk_bullet_world_place(pk_bullet_world *world, size_t index, pk_pose3 T_worl
     T_world_centre.getOrigin() *= UNITS_PER_M;
     T_world_centre.setOrigin(T_world_centre * placed.centre);
 
+    placed.body.activate();
     placed.body.setLinearVelocity({0, 0, 0});
     placed.body.setAngularVelocity({0, 0, 0});
     placed.body.setCenterOfMassTransform(T_world_centre);

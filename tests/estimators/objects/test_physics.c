@@ -226,6 +226,21 @@ TEST(a_dropped_stack_settles_at_its_heights_and_the_same_each_time)
     assert_memory_equal(stacks[0], stacks[1], sizeof stacks[0]);
 }
 
+TEST(a_heap_of_ten_comes_to_rest_without_hovering_or_intersecting)
+{
+    pk_random random = pk_random_seeded(4);
+    pk_body heap[10];
+    for (int i = 0; i < 10; i++) {
+        heap[i] = strewn(i % 2 ? can : cube, &random);
+        heap[i].T_world_shape.translation.z = 0.1 + 0.15 * i;
+    }
+    assert_int_equal(pk_bodies_settle(heap, 10, table, 10), PK_OK);
+
+    const pk_violation violation = pk_rule_violation(heap, 10, table);
+    assert_between(violation.penetration_m, 0, 5e-4);
+    assert_between(violation.hover_m, 0, 5e-4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -242,6 +257,7 @@ int main(void)
         cmocka_unit_test(bodies_that_overlap_in_the_air_do_not_hold_each_other_up),
         cmocka_unit_test(weights_are_the_same_on_any_number_of_threads),
         cmocka_unit_test(a_dropped_stack_settles_at_its_heights_and_the_same_each_time),
+        cmocka_unit_test(a_heap_of_ten_comes_to_rest_without_hovering_or_intersecting),
     };
     return cmocka_run_group_tests(tests, make_shapes, destroy_shapes);
 }
