@@ -1,4 +1,5 @@
-/* A heap is laid out item by item, near rest, and then left to Bullet. */
+/* A heap grows item by item. Each is put down near rest, and stays if Bullet finds that it holds.
+ */
 #include "math/pose.h"
 #include "math/scalar.h"
 #include "math/vector.h"
@@ -6,24 +7,27 @@
 #include "sim/tabletop.h"
 
 enum {
-    MOST_ATTEMPTS = 50
+    MOST_HEAPS = 20,
+    MOST_TRIES_PER_ITEM = 15
 };
 
 static const double START_DISTANCE_M = 2;
 static const double CLEARANCE_M = 2e-4;
 static const double STACK_OFFSET_M = 0.01;
 static const double LYING_PROBABILITY = 0.6;
-static const double LEAST_LEAN_DEG = 35;
-static const double MOST_LEAN_DEG = 65;
 
-static const double SETTLING_S = 3;
+/* From the vertical. A box that leans more creeps in Bullet, and never comes to rest. */
+static const double LEAST_LEAN_DEG = 13;
+static const double MOST_LEAN_DEG = 17;
+
+static const double SETTLING_S = 0.4;
+
+/* A new item that moves anything farther than this has toppled, slid or rolled. */
+static const double MOST_SETTLING_M = 0.02;
 
 /* A scene is at rest if a second simulation moves no point farther than this. */
 static const double MOST_CREEP_M = 5e-4;
 static const double DEEPEST_PENETRATION_M = 5e-4;
-
-/* Rolling items can end far from the rest, where no camera would see them. */
-static const double FARTHEST_ITEM_M = 0.6;
 
 static bool is_box(grocery kind)
 {
@@ -71,7 +75,8 @@ static pk_body put_on_top(const table_scene *scene, pk_body body, pk_random *ran
     return push_in(scene, body, target, (pk_vec3){0, 0, -1});
 }
 
-/* The first half of the items go side by side, the last fifth lean, and the rest go on top. */
+/* The first half of the items go side by side, the last fifth are thin boxes that lean, and the
+ * rest go on top. */
 static void add_item(const groceries *items, size_t count, pk_random *random, table_scene *scene)
 {
     const size_t index = scene->count;
@@ -84,7 +89,7 @@ static void add_item(const groceries *items, size_t count, pk_random *random, ta
     } else if (5 * index < 4 * count) {
         body = put_on_top(scene, upright_or_lying(items, kind, random), random);
     } else {
-        kind = happens(random, 0.5) ? GROCERY_CEREAL : GROCERY_CRACKERS;
+        kind = GROCERY_CRACKERS;
         const double lean_rad =
             pk_radians(pk_random_uniform(random, LEAST_LEAN_DEG, MOST_LEAN_DEG));
         body = tabletop_set_down(items->shapes[kind], pitched(lean_rad), heading_rad);
@@ -95,55 +100,62 @@ static void add_item(const groceries *items, size_t count, pk_random *random, ta
     scene->bodies[scene->count++] = body;
 }
 
-static bool is_sound(const table_scene *scene)
+static bool is_free_of_overlaps(const table_scene *scene)
 {
+    double gap_m = INFINITY;
     for (size_t i = 0; i < scene->count; i++) {
-        const pk_body body = scene->bodies[i];
-        double gap_m = pk_body_table_distance(body, LEVEL_TABLE).distance_m;
+        gap_m = fmin(gap_m, pk_body_table_distance(scene->bodies[i], LEVEL_TABLE).distance_m);
         for (size_t j = 0; j < i; j++) {
-            gap_m = fmin(gap_m, pk_body_distance(body, scene->bodies[j]).distance_m);
-        }
-
-        if (gap_m < -DEEPEST_PENETRATION_M ||
-            pk_vec3_norm(body.T_world_shape.translation) > FARTHEST_ITEM_M) {
-            return false;
+            gap_m = fmin(gap_m, pk_body_distance(scene->bodies[i], scene->bodies[j]).distance_m);
         }
     }
-    return true;
+    return gap_m >= -DEEPEST_PENETRATION_M;
 }
 
-static bool settle(table_scene *scene)
+/* Simulates the scene. False if it does not come to rest, or some point moves too far. */
+static bool settles_within(table_scene *scene, double distance_m)
 {
-    return pk_bodies_settle(scene->bodies, scene->count, LEVEL_TABLE, SETTLING_S) == PK_OK;
-}
-
-static bool is_at_rest(const table_scene *scene)
-{
-    table_scene later = *scene;
-    if (!settle(&later)) {
+    const table_scene before = *scene;
+    if (pk_bodies_settle(scene->bodies, scene->count, LEVEL_TABLE, SETTLING_S) != PK_OK) {
         return false;
     }
 
     for (size_t i = 0; i < scene->count; i++) {
-        const pk_body body = scene->bodies[i];
-        const pk_pose3 motion = pk_pose3_between(body.T_world_shape, later.bodies[i].T_world_shape);
+        const pk_body body = before.bodies[i];
+        const pk_pose3 motion =
+            pk_pose3_between(body.T_world_shape, scene->bodies[i].T_world_shape);
         const double turning_m = pk_quat_angle(motion.rotation) * pk_shape_radius(body.shape);
-        if (pk_vec3_norm(motion.translation) + turning_m > MOST_CREEP_M) {
+        if (pk_vec3_norm(motion.translation) + turning_m > distance_m) {
             return false;
         }
     }
     return true;
 }
 
+static bool grow(const groceries *items, size_t count, pk_random *random, table_scene *scene)
+{
+    for (int attempt = 0; attempt < MOST_TRIES_PER_ITEM; attempt++) {
+        table_scene grown = *scene;
+        add_item(items, count, random, &grown);
+        if (settles_within(&grown, MOST_SETTLING_M) && is_free_of_overlaps(&grown)) {
+            *scene = grown;
+            return true;
+        }
+    }
+    return false;
+}
+
 bool clutter_arrange(const groceries *items, size_t count, pk_random *random, table_scene *scene)
 {
-    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    for (int heap = 0; heap < MOST_HEAPS; heap++) {
         scene->count = 0;
-        while (scene->count < count) {
-            add_item(items, count, random, scene);
+        bool growing = true;
+        while (growing && scene->count < count) {
+            growing = grow(items, count, random, scene);
         }
 
-        if (settle(scene) && is_sound(scene) && is_at_rest(scene)) {
+        table_scene later = *scene;
+        if (growing && settles_within(&later, MOST_CREEP_M)) {
             return true;
         }
     }

@@ -20,7 +20,8 @@ typedef struct {
 /** Items that stand upright and apart, each turned at random. */
 table_scene tabletop_arrange(const groceries *items, size_t count, pk_random *random);
 
-/** Items that touch, lie on and lean against each other. False if none of many tries came to rest. */
+/** Items that touch, lie on and lean against each other. False if none of many tries came to rest.
+ */
 bool clutter_arrange(const groceries *items, size_t count, pk_random *random, table_scene *scene);
 
 /** The body above the origin, turned about the vertical after `tilt`, and touching the table. */
