@@ -104,7 +104,7 @@ static void draw_panel(const trial *running, draw_list *list, draw_rect area)
         flagged += result->objects[i].flags != 0 ? 1 : 0;
     }
 
-    area = under_heading(list, area, format_text("This scene, by %s", stage.estimator_name));
+    area = under_heading(list, area, format_text("This scene (%s)", stage.estimator_name));
     draw_fact(list, &area, "Detections", format_text("%zu", stage.scene->detections.count));
     draw_fact(list, &area, "Objects", format_text("%zu", result->object_count));
     draw_fact(list, &area, "Flagged", format_text("%zu", flagged));
@@ -120,7 +120,11 @@ static void draw_panel(const trial *running, draw_list *list, draw_rect area)
 
 static void add_spread(plot *chart, const char *label, pose_values values, colour fill)
 {
-    plot_spread(chart, label, values.count, values.items, fill);
+    if (values.count == 1) {
+        plot_bar(chart, label, values.items[0], fill, NULL);
+    } else {
+        plot_spread(chart, label, values.count, values.items, fill);
+    }
     free(values.items);
 }
 

@@ -8,9 +8,9 @@
 /** Pictures give lengths in millimetres. */
 static const double MILLIMETRES_PER_METRE = 1000;
 
-/** Okabe and Ito's vermilion and bluish green. */
+/** Okabe and Ito's vermilion, and Tol's purple. */
 static const colour FLAGGED_COLOUR = {213, 94, 0, 255};
-static const colour CONTACT_COLOUR = {0, 158, 115, 255};
+static const colour CONTACT_COLOUR = {170, 51, 119, 255};
 
 /** The latest scene as the leading estimator has it. The stage is a frame with z up. */
 typedef struct {
@@ -30,6 +30,21 @@ const char *objects_flag_name(unsigned flags);
 
 /** The object whose particles the rules moved or narrowed most; null if there is none. */
 const pk_object *objects_most_changed(const objects_stage *stage);
+
+typedef LIST(pk_vec3) point_list;
+
+/** Appends the corners of a posed object, on the stage. */
+void objects_add_corners(const objects_stage *stage, size_t class_index, pk_pose3 T_world_object,
+                         point_list *points);
+
+typedef enum {
+    AS_SHADOW,
+    AS_SOLID,
+    AS_OUTLINE
+} body_style;
+
+void objects_draw_body(const objects_stage *stage, scene_view *view, size_t class_index,
+                       pk_pose3 T_world_object, body_style style, draw_pen pen);
 
 typedef enum {
     SHOW_DETECTED = 0,

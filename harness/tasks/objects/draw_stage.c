@@ -1,15 +1,15 @@
 /** The views in space: the objects on their table, and one object's particles. */
 #include "harness/tasks/objects/draw.h"
 #include "math/vector.h"
-#include "objects/physics/physics.h"
 
 #include <stdlib.h>
 
 /** The eye stands this far round from the camera, where errors along the camera's rays show. */
 static const double AZIMUTH_FROM_CAMERA = 1.15;
-static const double ELEVATION = 0.45;
+static const double ELEVATION = 0.58;
 static const double PARTICLE_ELEVATION = 0.2;
 
+static const double ROOM_FOR_GRID_OCTAVES = -0.25;
 static const double TABLE_MARGIN_M = 0.04;
 static const double FRUSTUM_DEPTH_M = 0.12;
 
@@ -17,29 +17,14 @@ static const double FRUSTUM_DEPTH_M = 0.12;
 static const pk_camera LENS = {.fx = 570, .fy = 570, .cx = 320, .cy = 240};
 static const pk_vec2 IMAGE_SIZE = {640, 480};
 
+static const double OUTLINE_OPACITY = 0.55;
+
 static const size_t MOST_PARTICLES_IN_SCENE = 150;
 static const size_t MOST_PARTICLES_CLOSE_UP = 400;
-
-/** Solids are this much paler than their colour, so that dots and lines show on them. */
-static const double PALENESS = 0.68;
-static const double SHADOW_OPACITY = 0.1;
-
-typedef LIST(pk_vec3) point_list;
 
 static pk_vec3 on_stage(const objects_stage *stage, pk_vec3 point_world)
 {
     return pk_pose3_apply(stage->T_stage_world, point_world);
-}
-
-static void add_corners(const objects_stage *stage, size_t class_index, pk_pose3 T_world_object,
-                        point_list *points)
-{
-    size_t count = 0;
-    const pk_vec3 *corners = pk_shape_corners(stage->briefing->classes[class_index], &count);
-    const pk_pose3 T_stage_object = pk_pose3_compose(stage->T_stage_world, T_world_object);
-    for (size_t i = 0; i < count; i++) {
-        LIST_APPEND(points, pk_pose3_apply(T_stage_object, corners[i]));
-    }
 }
 
 /** The true and the accepted objects, so that a wild detection does not shrink the picture. */
@@ -48,7 +33,7 @@ static point_list points_to_frame(const objects_stage *stage)
     point_list points = {0};
     for (size_t i = 0; i < stage->scene->objects.count; i++) {
         const objects_true_object *object = &stage->scene->objects.items[i];
-        add_corners(stage, object->class_index, object->T_world_object, &points);
+        objects_add_corners(stage, object->class_index, object->T_world_object, &points);
     }
 
     const bool has_truth = points.count > 0;
@@ -56,14 +41,14 @@ static point_list points_to_frame(const objects_stage *stage)
     for (size_t i = 0; i < stage->result->object_count && (alone || !has_truth); i++) {
         const pk_object *object = &stage->result->objects[i];
         if (object->flags == 0) {
-            add_corners(stage, object->class_index, object->T_world_object.pose, &points);
+            objects_add_corners(stage, object->class_index, object->T_world_object.pose, &points);
         }
     }
 
     const bool takes_detections = alone || points.count == 0;
     for (size_t i = 0; i < stage->scene->detections.count && takes_detections; i++) {
         const pk_detection *seen = &stage->scene->detections.items[i];
-        add_corners(stage, seen->class_index, seen->T_world_object.pose, &points);
+        objects_add_corners(stage, seen->class_index, seen->T_world_object.pose, &points);
     }
     return points;
 }
@@ -81,59 +66,19 @@ static scene_framing framing_of(const objects_stage *stage, const point_list *po
     return (scene_framing){points->count, points->items, azimuth, elevation};
 }
 
-/** Returns the side of a cell of its grid, or NaN if there is no table. */
-static double draw_table(const objects_stage *stage, scene_view *view, const point_list *points,
-                         double margin_m)
+/** A grid under the points. Returns the side of a cell. */
+static double draw_grid(scene_view *view, const point_list *points, double height_m,
+                        double margin_m)
 {
-    pk_vec3 low = {INFINITY, INFINITY, 0};
-    pk_vec3 high = {-INFINITY, -INFINITY, 0};
+    pk_vec3 low = {INFINITY, INFINITY, height_m};
+    pk_vec3 high = {-INFINITY, -INFINITY, height_m};
     for (size_t i = 0; i < points->count; i++) {
-        const pk_vec3 point = points->items[i];
-        low = (pk_vec3){fmin(low.x, point.x - margin_m), fmin(low.y, point.y - margin_m), 0};
-        high = (pk_vec3){fmax(high.x, point.x + margin_m), fmax(high.y, point.y + margin_m), 0};
+        low.x = fmin(low.x, points->items[i].x - margin_m);
+        low.y = fmin(low.y, points->items[i].y - margin_m);
+        high.x = fmax(high.x, points->items[i].x + margin_m);
+        high.y = fmax(high.y, points->items[i].y + margin_m);
     }
-    return stage->has_table ? scene_ground(view, low, high) : NAN;
-}
-
-static uint8_t paler(uint8_t level)
-{
-    return (uint8_t)(level + PALENESS * (UINT8_MAX - level));
-}
-
-typedef enum {
-    AS_SHADOW,
-    AS_SOLID,
-    AS_OUTLINE
-} body_style;
-
-static void draw_body(const objects_stage *stage, scene_view *view, size_t class_index,
-                      pk_pose3 T_world_object, body_style style, draw_pen pen)
-{
-    if (style == AS_SOLID) {
-        const colour fill = {paler(pen.colour.red), paler(pen.colour.green), paler(pen.colour.blue),
-                             UINT8_MAX};
-        const pk_pose3 T_stage_object = pk_pose3_compose(stage->T_stage_world, T_world_object);
-        size_t count = 0;
-        const pk_triangle *faces =
-            pk_shape_triangles(stage->briefing->classes[class_index], &count);
-        for (size_t i = 0; i < count; i++) {
-            scene_mesh(view, T_stage_object, faces[i].corners, 1, (uint32_t[]){0, 1, 2}, fill);
-        }
-        return;
-    }
-
-    point_list corners = {0};
-    add_corners(stage, class_index, T_world_object, &corners);
-    if (style == AS_OUTLINE) {
-        scene_silhouette(view, corners.count, corners.items, (colour){0}, pen);
-    } else if (stage->has_table) {
-        for (size_t i = 0; i < corners.count; i++) {
-            corners.items[i].z = 0;
-        }
-        scene_silhouette(view, corners.count, corners.items,
-                         colour_faded(palette_ink, SHADOW_OPACITY), (draw_pen){0});
-    }
-    free(corners.items);
+    return scene_ground(view, low, high);
 }
 
 /** The estimates or, if they are not to be shown, the detections; as a layer. */
@@ -143,14 +88,17 @@ static void draw_bodies(const objects_stage *stage, scene_view *view, unsigned c
     if (content & SHOW_ESTIMATED) {
         for (size_t i = 0; i < stage->result->object_count; i++) {
             const pk_object *object = &stage->result->objects[i];
-            draw_body(stage, view, object->class_index, object->T_world_object.pose, style,
-                      (draw_pen){object->flags != 0 ? FLAGGED_COLOUR : stage->ink, 1, 0});
+            objects_draw_body(
+                stage, view, object->class_index, object->T_world_object.pose, style,
+                (draw_pen){
+                    colour_faded(object->flags != 0 ? FLAGGED_COLOUR : stage->ink, OUTLINE_OPACITY),
+                    1, 0});
         }
     } else {
         for (size_t i = 0; i < stage->scene->detections.count; i++) {
             const pk_detection *seen = &stage->scene->detections.items[i];
-            draw_body(stage, view, seen->class_index, seen->T_world_object.pose, style,
-                      (draw_pen){palette_sensor, 1, 0});
+            objects_draw_body(stage, view, seen->class_index, seen->T_world_object.pose, style,
+                              (draw_pen){colour_faded(palette_sensor, OUTLINE_OPACITY), 1, 0});
         }
     }
     scene_next_layer(view);
@@ -200,15 +148,16 @@ static void draw_contacts_and_flags(const objects_stage *stage, scene_view *view
 
 static void draw_detail(const objects_stage *stage, scene_view *view, unsigned content)
 {
+    draw_bodies(stage, view, content, AS_OUTLINE);
     for (size_t i = 0; i < stage->scene->objects.count; i++) {
         const objects_true_object *object = &stage->scene->objects.items[i];
-        draw_body(stage, view, object->class_index, object->T_world_object, AS_OUTLINE,
-                  (draw_pen){palette_truth, 1.1, 4});
+        objects_draw_body(stage, view, object->class_index, object->T_world_object, AS_OUTLINE,
+                          (draw_pen){colour_faded(palette_truth, 0.75), 1, 4});
     }
     scene_next_layer(view);
 
     for (size_t i = 0; i < stage->result->object_count && (content & SHOW_PARTICLES); i++) {
-        draw_clouds(stage, view, &stage->result->objects[i], MOST_PARTICLES_IN_SCENE, 1.3);
+        draw_clouds(stage, view, &stage->result->objects[i], MOST_PARTICLES_IN_SCENE, 1.6);
     }
     if (content & SHOW_ESTIMATED) {
         draw_contacts_and_flags(stage, view);
@@ -234,8 +183,9 @@ void objects_draw_stage(const objects_stage *stage, unsigned content, viewpoint 
         LIST_APPEND(&framed, on_stage(stage, stage->scene->cameras.items[i].translation));
     }
 
+    eye.zoom_octaves += cameras > 0 ? ROOM_FOR_GRID_OCTAVES : 0;
     scene_view *view = scene_begin(list, area, framing_of(stage, &framed, ELEVATION), eye);
-    const double cell_m = draw_table(stage, view, &points, TABLE_MARGIN_M);
+    const double cell_m = stage->has_table ? draw_grid(view, &points, 0, TABLE_MARGIN_M) : NAN;
     draw_bodies(stage, view, content, AS_SHADOW);
     draw_bodies(stage, view, content, AS_SOLID);
     for (size_t i = 0; i < cameras; i++) {
@@ -279,9 +229,16 @@ void objects_draw_particles(const objects_stage *stage, const pk_object *object,
     add_cloud(stage, object->particle_count, object->particles_after, MOST_PARTICLES_CLOSE_UP,
               &points);
 
-    scene_view *view = scene_begin(list, area, framing_of(stage, &points, PARTICLE_ELEVATION),
-                                   (viewpoint){.orbit = eye.orbit});
-    const double cell_m = draw_table(stage, view, &points, 0);
+    // The grid is there for scale: the table itself can be far below.
+    double lowest_m = INFINITY;
+    for (size_t i = 0; i < points.count; i++) {
+        lowest_m = fmin(lowest_m, points.items[i].z);
+    }
+
+    scene_view *view =
+        scene_begin(list, area, framing_of(stage, &points, PARTICLE_ELEVATION),
+                    (viewpoint){.zoom_octaves = ROOM_FOR_GRID_OCTAVES, .orbit = eye.orbit});
+    const double cell_m = draw_grid(view, &points, lowest_m, 0);
     draw_clouds(stage, view, object, MOST_PARTICLES_CLOSE_UP, 1.8);
     const pk_vec3 true_centre = on_stage(stage, true_centre_near(stage, object));
     scene_dot(view, true_centre, 5, palette_paper);
