@@ -74,6 +74,7 @@ expect_status 2 run cubes.json
 expect_stderr "flat"
 
 behaviour "a world's poses are BOP results too"
-expect_status 0 run tabletop --trials 1 --out world
+jq '{version, task, world}' "$ROOT/scenarios/tabletop.json" >world.json
+expect_status 0 run world.json --out world
 awk -F, 'NR > 1 && (NF != 7 || split($5, r, " ") != 9 || split($6, t, " ") != 3 || t[3] < 100) {
     exit 1 } END { if (NR < 2) exit 1 }' world/default/poses.csv || fail "not in BOP's form"
