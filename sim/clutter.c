@@ -16,9 +16,9 @@ static const double CLEARANCE_M = 2e-4;
 static const double STACK_OFFSET_M = 0.01;
 static const double LYING_PROBABILITY = 0.6;
 
-/* From the vertical. A box that leans more creeps in Bullet, and never comes to rest. */
-static const double LEAST_LEAN_DEG = 13;
-static const double MOST_LEAN_DEG = 17;
+/* From the vertical. */
+static const double LEAST_LEAN_DEG = 20;
+static const double MOST_LEAN_DEG = 50;
 
 static const double SETTLING_S = 0.4;
 
@@ -89,7 +89,7 @@ static void add_item(const groceries *items, size_t count, pk_random *random, ta
     } else if (5 * index < 4 * count) {
         body = put_on_top(scene, upright_or_lying(items, kind, random), random);
     } else {
-        kind = GROCERY_CRACKERS;
+        kind = happens(random, 0.5) ? GROCERY_CEREAL : GROCERY_CRACKERS;
         const double lean_rad =
             pk_radians(pk_random_uniform(random, LEAST_LEAN_DEG, MOST_LEAN_DEG));
         body = tabletop_set_down(items->shapes[kind], pitched(lean_rad), heading_rad);
