@@ -90,8 +90,10 @@ static size_t start_object(filters *self, pk_objects_output *output, const pk_de
 {
     const size_t object = output->object_count++;
     const size_t first = object * self->particles;
-    output->objects[object] = (pk_object){
-        .class_index = detection->class_index, .group = object, .particle_count = self->particles};
+    output->objects[object] = (pk_object){.class_index = detection->class_index,
+                                          .T_world_object = detection->T_world_object,
+                                          .group = object,
+                                          .particle_count = self->particles};
 
     pk_particles_draw(&detection->T_world_object, random, self->particles,
                       &output->particles_before[first]);
@@ -118,14 +120,16 @@ static void conclude_object(filters *self, pk_objects_output *output, size_t obj
     pk_pose3 *before = &output->particles_before[first];
     pk_pose3 *after = &output->particles_after[first];
 
-    output->objects[object].effective_sample_size = pk_weights_resample(
-        self->particles, &self->log_weights[first], random, self->particles, self->drawn);
+    pk_object *found = &output->objects[object];
+    found->effective_sample_size = pk_weights_resample(self->particles, &self->log_weights[first],
+                                                       random, self->particles, self->drawn);
     for (size_t n = 0; n < self->particles; n++) {
         after[n] = before[self->drawn[n]];
     }
     memcpy(before, after, self->particles * sizeof *before);
 
-    output->objects[object].T_world_object = pk_particles_estimate(self->particles, after);
+    found->T_world_object = pk_particles_estimate(
+        self->particles, after, &found->T_world_object.covariance, found->effective_sample_size);
 }
 
 static void refine(void *state, const pk_objects_input *input, pk_objects_output *output)

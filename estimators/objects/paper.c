@@ -1,10 +1,13 @@
 /* The rule set joint state update of Grundmann et al., Figure 8, after the independent filters. */
+#include "math/scalar.h"
+#include "math/vector.h"
 #include "objects/paper_pairs.h"
 #include "objects/particles.h"
 #include "objects/physics/rule.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MOST_MEMBERS = 2,
@@ -17,8 +20,10 @@ typedef struct {
     void *filters;
     pk_paper_candidate *candidates;
     pk_body *joint_particles; /**< A body for each member, particle after particle. */
+    size_t *sources; /**< For each of those bodies, its index among the filter's particles. */
     double *log_weights;
     size_t *drawn;
+    size_t *times_drawn; /**< Of each of a filter's particles. */
 } updater;
 
 /** Two objects, or one whose partner is the table. */
@@ -37,8 +42,10 @@ static void destroy(void *state)
     pk_objects_independent_functions.destroy(self->filters);
     free(self->candidates);
     free(self->joint_particles);
+    free(self->sources);
     free(self->log_weights);
     free(self->drawn);
+    free(self->times_drawn);
     free(self);
 }
 
@@ -53,10 +60,13 @@ static void *create(const pk_objects_config *config)
     self->filters = pk_objects_independent_functions.create(config);
     self->candidates = calloc(config->max_detections, sizeof *self->candidates);
     self->joint_particles = calloc(most_particles, MOST_MEMBERS * sizeof(pk_body));
+    self->sources = calloc(most_particles, MOST_MEMBERS * sizeof *self->sources);
     self->log_weights = calloc(most_particles, sizeof *self->log_weights);
     self->drawn = calloc(config->particles, sizeof *self->drawn);
+    self->times_drawn = calloc(config->particles, sizeof *self->times_drawn);
     if (self->filters == NULL || self->candidates == NULL || self->joint_particles == NULL ||
-        self->log_weights == NULL || self->drawn == NULL) {
+        self->sources == NULL || self->log_weights == NULL || self->drawn == NULL ||
+        self->times_drawn == NULL) {
         destroy(self);
         return NULL;
     }
@@ -71,6 +81,7 @@ static void combine(updater *self, const pk_objects_output *output, size_t parti
         for (size_t member = 0; member < joint->member_count; member++) {
             const size_t object = joint->members[member];
             const size_t sample = member == 0 ? n % particles : pk_random_index(random, particles);
+            self->sources[n * joint->member_count + member] = sample;
             self->joint_particles[n * joint->member_count + member] =
                 (pk_body){self->candidates[object].body.shape,
                           output->particles_before[object * particles + sample]};
@@ -99,12 +110,34 @@ static void weigh(updater *self, const pk_objects_output *output, double sigma_m
     }
 }
 
+/** The effective sample size of a member's draws. The filter's copies, side by side, count as one.
+ */
+static double distinct_sample_size(updater *self, const pk_pose3 *before, size_t particles,
+                                   const joint_state *joint, size_t member)
+{
+    memset(self->times_drawn, 0, particles * sizeof *self->times_drawn);
+    for (size_t n = 0; n < particles; n++) {
+        self->times_drawn[self->sources[self->drawn[n] * joint->member_count + member]]++;
+    }
+
+    double squares = 0;
+    size_t copies = 0;
+    for (size_t n = 0; n < particles; n++) {
+        copies += self->times_drawn[n];
+        if (n + 1 == particles ||
+            pk_vec3_distance(before[n].translation, before[n + 1].translation) > 0) {
+            squares += pk_square((double)copies / (double)particles);
+            copies = 0;
+        }
+    }
+    return 1 / squares;
+}
+
 /** Resamples the joint particles and cuts them apart: equation (10). */
 static void marginalise(updater *self, pk_objects_output *output, size_t particles,
                         const joint_state *joint, pk_random *random)
 {
-    const double sample_size = pk_weights_resample(joint->particle_count, self->log_weights, random,
-                                                   particles, self->drawn);
+    pk_weights_resample(joint->particle_count, self->log_weights, random, particles, self->drawn);
 
     for (size_t member = 0; member < joint->member_count; member++) {
         pk_object *object = &output->objects[joint->members[member]];
@@ -114,9 +147,12 @@ static void marginalise(updater *self, pk_objects_output *output, size_t particl
                 self->joint_particles[self->drawn[n] * joint->member_count + member].T_world_shape;
         }
 
-        object->T_world_object = pk_particles_estimate(particles, after);
+        const pk_pose3 *before = &output->particles_before[joint->members[member] * particles];
+        object->effective_sample_size =
+            distinct_sample_size(self, before, particles, joint, member);
+        object->T_world_object = pk_particles_estimate(
+            particles, after, &object->T_world_object.covariance, object->effective_sample_size);
         object->group = joint->members[0];
-        object->effective_sample_size = fmin(object->effective_sample_size, sample_size);
         self->candidates[joint->members[member]].body.T_world_shape = object->T_world_object.pose;
     }
 }

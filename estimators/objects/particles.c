@@ -10,9 +10,6 @@ enum {
     MEAN_STEPS = 2 /**< The second leaves an error of third order in the spread. */
 };
 
-/** Keeps the covariance positive definite when all particles are copies of a few: 1 um, 1 urad. */
-static const double LEAST_VARIANCE = 1e-12;
-
 static void find_error(pk_pose3 T_mean_world, pk_pose3 T_world_particle, double error[DIMENSIONS])
 {
     const pk_twist3 twist = pk_pose3_log(pk_pose3_compose(T_mean_world, T_world_particle));
@@ -88,16 +85,23 @@ static pk_pose3_estimate step_to_mean(pk_pose3 guess, size_t count, const pk_pos
         for (size_t column = 0; column < DIMENSIONS; column++) {
             covariance.m[row][column] -= mean[row] * mean[column];
         }
-        covariance.m[row][row] += LEAST_VARIANCE;
     }
     return (pk_pose3_estimate){perturbed(guess, mean), covariance};
 }
 
-pk_pose3_estimate pk_particles_estimate(size_t count, const pk_pose3 *particles)
+pk_pose3_estimate pk_particles_estimate(size_t count, const pk_pose3 *particles,
+                                        const pk_mat6 *unweighed, double sample_size)
 {
     pk_pose3_estimate estimate = {.pose = particles[0]};
     for (int step = 0; step < MEAN_STEPS; step++) {
         estimate = step_to_mean(estimate.pose, count, particles);
+    }
+
+    for (size_t row = 0; row < DIMENSIONS; row++) {
+        for (size_t column = 0; column < DIMENSIONS; column++) {
+            estimate.covariance.m[row][column] +=
+                unweighed->m[row][column] / pk_square(sample_size);
+        }
     }
     return estimate;
 }

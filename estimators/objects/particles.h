@@ -13,8 +13,12 @@ void pk_particles_draw(const pk_pose3_estimate *gaussian, pk_random *random, siz
 void pk_particles_log_density(const pk_pose3_estimate *gaussian, size_t count,
                               const pk_pose3 *particles, double *log_densities);
 
-/** The mean and covariance of equally weighted particles. */
-pk_pose3_estimate pk_particles_estimate(size_t count, const pk_pose3 *particles);
+/**
+ * The mean and covariance of resampled particles. Copies of a few would claim certainty, so the
+ * covariance from before they were weighed is added, over the square of the effective sample size.
+ */
+pk_pose3_estimate pk_particles_estimate(size_t count, const pk_pose3 *particles,
+                                        const pk_mat6 *unweighed, double sample_size);
 
 /** The logarithm of the sum of the weights. */
 double pk_weights_log_sum(size_t count, const double *log_weights);

@@ -3,8 +3,12 @@
 #include "math/scalar.h"
 #include "viz/plot.h"
 
+enum {
+    SCALE_SAMPLES = 5
+};
+
 /** Samples of viridis (Smith and van der Walt), whose lightness rises evenly for every reader. */
-static const colour SCALE[] = {
+static const colour SCALE[SCALE_SAMPLES] = {
     {68, 1, 84, 255},   {59, 82, 139, 255},  {33, 145, 140, 255},
     {94, 201, 98, 255}, {253, 231, 37, 255},
 };
@@ -44,7 +48,7 @@ static uint8_t blend(uint8_t from, uint8_t to, double share)
 
 static colour scale_colour(double share)
 {
-    const double last = (double)(COUNT_OF(SCALE) - 1);
+    const double last = SCALE_SAMPLES - 1;
     const double along = pk_clamp(share, 0, 1) * last;
     const double step = fmin(floor(along), last - 1);
     const colour from = SCALE[(size_t)step];
