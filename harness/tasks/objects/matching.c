@@ -46,7 +46,8 @@ static void pair_off(const objects_estimated_scene *estimated, const size_t *cau
         size_t best = 0;
         size_t best_rank = 0;
         for (size_t pair = 0; pair < true_count * count; pair++) {
-            const size_t rank = 2 * shared[pair] + (estimated->objects.items[pair % count].flags == 0);
+            const size_t rank =
+                2 * shared[pair] + (estimated->objects.items[pair % count].flags == 0);
             const bool open = !taken[pair % count] && estimate_of[pair / count] == PK_OBJECTS_NONE;
             if (open && shared[pair] > 0 && rank > best_rank) {
                 best = pair;
