@@ -15,6 +15,7 @@ typedef struct {
     const size_t *view_of_detection;
     size_t detection_count;
     size_t view_count;
+    size_t scene_index; /**< The number of resets so far. */
     pk_random random; /**< Differs from scene to scene. */
 } pk_objects_input;
 
