@@ -33,8 +33,8 @@ pk_objects_config pk_objects_defaults(void)
                                .T_world_table = pk_pose3_identity(),
                                .max_detections = 128,
                                .particles = 1000,
-                               .rule_sigma_m = 0.005,
-                               .new_object_threshold = 1e-3,
+                               .rule_sigma_m = 0.002,
+                               .new_object_threshold = 1,
                                .seed = 1};
 }
 
