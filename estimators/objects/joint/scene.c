@@ -12,7 +12,7 @@ static const double ROLL_SIGMA_RAD = 0.5;
 
 /** Two points of contact make an edge if they are this far apart, as a share of the radius. */
 static const double LEAST_EDGE = 0.25;
-static const double EDGE_SIGMAS = 3;
+static const double EDGE_SIGMAS = 3.5;
 
 pk_body pk_scene_body(const pk_scene *scene, size_t object)
 {
@@ -121,30 +121,31 @@ static size_t flat_rules(const pk_scene *scene, size_t object, const pk_support 
     return 3;
 }
 
-/** Finds the far end of an edge that starts at the foot and is level but for noise. */
-static bool find_edge(const pk_scene *scene, size_t object, size_t base, pk_contact foot,
-                      pk_contact *end)
+/** If the foot is a corner, finds the far end of an edge from it that is level but for noise. */
+static bool find_edge(const pk_scene *scene, size_t object, pk_contact foot, pk_contact *end)
 {
+    const pk_body body = pk_scene_body(scene, object);
     const pk_mat6 *covariance = &scene->objects[object].detected.covariance;
     const double slope =
         EDGE_SIGMAS * sqrt((covariance->m[3][3] + covariance->m[4][4] + covariance->m[5][5]) / 3);
-    const double radius = pk_shape_radius(scene->objects[object].shape);
 
-    pk_contact contacts[PK_MAX_CONTACTS];
-    const size_t count = pk_scene_contacts(scene, object, base, slope * radius, contacts);
-
-    bool found = false;
+    size_t count = 0;
+    const pk_vec3 *corners = pk_shape_corners(body.shape, &count);
+    bool at_corner = false;
     double least = slope;
     for (size_t i = 0; i < count; i++) {
-        const double length = pk_vec3_distance(contacts[i].point_a, foot.point_a);
-        const double rise = contacts[i].distance_m - foot.distance_m;
-        if (length > LEAST_EDGE * radius && rise < least * length) {
+        const pk_vec3 corner = pk_pose3_apply(body.T_world_shape, corners[i]);
+        const pk_vec3 edge = pk_vec3_subtract(corner, foot.point_a);
+        const double length = pk_vec3_norm(edge);
+        const double rise = pk_vec3_dot(edge, foot.normal);
+
+        at_corner = at_corner || length < PK_CONTACT_SIGMA_M;
+        if (length > LEAST_EDGE * pk_shape_radius(body.shape) && rise < least * length) {
             least = rise / length;
-            *end = contacts[i];
-            found = true;
+            *end = (pk_contact){foot.distance_m + rise, foot.normal, corner, corner};
         }
     }
-    return found;
+    return at_corner && least < slope;
 }
 
 /** The gaps at the foot and at the prop, then perhaps at the other end of the foot's edge. */
@@ -157,7 +158,7 @@ static size_t propped_rules(const pk_scene *scene, size_t object, const pk_suppo
                                  pk_scene_distance(scene, object, support->prop));
 
     pk_contact end = foot;
-    if (!find_edge(scene, object, support->base, foot, &end)) {
+    if (!find_edge(scene, object, foot, &end)) {
         return 2;
     }
     rules[2] = pk_scene_gap_rule(scene, object, support->base, end);
