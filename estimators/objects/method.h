@@ -6,7 +6,9 @@
 #include <posekeel/objects.h>
 
 /** Room for contacts is this many times max_detections. */
-enum { PK_CONTACTS_PER_OBJECT = 8 };
+enum {
+    PK_CONTACTS_PER_OBJECT = 8
+};
 
 /** A scene's detections, all valid and with positive definite covariances, in order of view. */
 typedef struct {
@@ -16,7 +18,7 @@ typedef struct {
     size_t detection_count;
     size_t view_count;
     size_t scene_index; /**< The number of resets so far. */
-    pk_random random; /**< Differs from scene to scene. */
+    pk_random random;   /**< Differs from scene to scene. */
 } pk_objects_input;
 
 /** Room for an object a detection. It arrives with counts of 0 and the configured table. */

@@ -7,7 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_DETECTIONS = 10000, MOST_PARTICLES = 1000000 };
+enum {
+    MOST_DETECTIONS = 10000,
+    MOST_PARTICLES = 1000000
+};
 
 /** Beyond these, lengths and variances are taken for mistakes. */
 static const double FARTHEST_M = 1e7;

@@ -123,7 +123,8 @@ static bool oust_one(joint_state *joint, bool repaired)
                 continue;
             }
 
-            const pk_linear_rule gap = pk_scene_gap_rule(scene, a, b, pk_scene_distance(scene, a, b));
+            const pk_linear_rule gap =
+                pk_scene_gap_rule(scene, a, b, pk_scene_distance(scene, a, b));
             const double noise = PK_REACH_SIGMAS * sqrt(pk_scene_rule_variance(scene, &gap));
             const double excess = -gap.value / (PK_TOUCHING_M + (repaired ? 0 : noise));
             if (excess > worst) {
@@ -177,7 +178,8 @@ static void find_groups(pk_scene *scene)
                 !pk_scene_within_reach(scene, a, b)) {
                 continue;
             }
-            const pk_linear_rule gap = pk_scene_gap_rule(scene, a, b, pk_scene_distance(scene, a, b));
+            const pk_linear_rule gap =
+                pk_scene_gap_rule(scene, a, b, pk_scene_distance(scene, a, b));
             if (gap.value < PK_REACH_SIGMAS * sqrt(pk_scene_rule_variance(scene, &gap))) {
                 join_groups(scene, first->group, second->group);
             }

@@ -8,7 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LINEARISATIONS = 4, MOST_SEPARATIONS = 20, WARM_UP_DRAWS = 10, LEAST_DRAWS = 200 };
+enum {
+    LINEARISATIONS = 4,
+    MOST_SEPARATIONS = 20,
+    WARM_UP_DRAWS = 10,
+    LEAST_DRAWS = 200
+};
 
 /** Overlaps below this are left, being within the give of the walls. */
 static const double SEPARATE_M = 2 * PK_CONTACT_SIGMA_M;

@@ -4,7 +4,9 @@
 #include "objects/joint/scene.h"
 
 /** A group takes in no more objects than this. Neighbours outside it are held still. */
-enum { PK_MAX_GROUP = 48 };
+enum {
+    PK_MAX_GROUP = 48
+};
 
 typedef struct pk_group_solver pk_group_solver;
 

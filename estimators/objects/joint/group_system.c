@@ -117,16 +117,17 @@ static void add_surface(pk_group_system *system, const pk_scene *scene, size_t o
         return;
     }
 
-    const double distance = pk_scene_distance(scene, object, other).distance_m;
+    const pk_contact nearest = pk_scene_distance(scene, object, other);
     if (!soft) {
-        system->deepest_m = fmax(system->deepest_m, -distance);
+        system->deepest_m = fmax(system->deepest_m, -nearest.distance_m);
     }
-    if (flat && distance > -2 * PK_CONTACT_SIGMA_M) {
+    if (flat && nearest.distance_m > -2 * PK_CONTACT_SIGMA_M) {
         return;
     }
 
-    pk_contact contacts[PK_MAX_CONTACTS];
-    const size_t count = pk_scene_contacts(scene, object, other, PATCH_SLACK_M, contacts);
+    // The nearest point may lie inside the patch's outline.
+    pk_contact contacts[1 + PK_MAX_CONTACTS] = {nearest};
+    const size_t count = 1 + pk_scene_contacts(scene, object, other, PATCH_SLACK_M, &contacts[1]);
     for (size_t i = 0; i < count; i++) {
         const pk_linear_rule gap = pk_scene_gap_rule(scene, object, other, contacts[i]);
         add_wall(system, &gap);

@@ -4,7 +4,9 @@
 #include "objects/joint/group.h"
 #include "objects/joint/walls.h"
 
-enum { PK_WALLS_PER_OBJECT = 48 };
+enum {
+    PK_WALLS_PER_OBJECT = 48
+};
 
 /** The steps are mean + factor^-T point, where the point is a standard Gaussian within walls. */
 typedef struct {

@@ -5,12 +5,19 @@
 #include "math/vector.h"
 #include "objects/joint/support.h"
 
-enum { LEAST_OBJECTS = 3, REFITS = 5, MOST_SEEDS = 24 };
+enum {
+    LEAST_OBJECTS = 3,
+    REFITS = 5,
+    MOST_SEEDS = 24
+};
 
 /** The grids: unevenness from 1 to 16 mm, and noise from an eighth to twice the claim. */
 static const double LEAST_SOFTNESS_M = 0.001;
 static const double LEAST_NOISE_SCALE = 0.125;
 static const double GRID_RATIO = 1.4142135623730951;
+
+/** Before any data, the claimed noise is thought right to a factor of about 1.4. */
+static const double LOG_NOISE_SCALE_SIGMA = 0.35;
 
 /** A support that is uneven by some height tilts an object by that height over this length. */
 static const double UNEVENNESS_LENGTH_M = 0.1;
@@ -169,6 +176,13 @@ static void add_height(pk_softness_evidence *evidence, const vote *cast, double 
     }
 }
 
+static double log_posterior(const pk_softness_evidence *evidence, int softness, int noise_scale)
+{
+    const double log_scale = log(LEAST_NOISE_SCALE) + noise_scale * log(GRID_RATIO);
+    return evidence->log_likelihood[softness][noise_scale] -
+           0.5 * pk_square(log_scale / LOG_NOISE_SCALE_SIGMA);
+}
+
 /**
  * Sets the softness to the unevenness over the noise scale, in the geometric posterior mean: only
  * their ratio decides how far a pose moves.
@@ -178,7 +192,7 @@ static void set_softness(pk_scene *scene, const pk_softness_evidence *evidence)
     double greatest = -INFINITY;
     for (int i = 0; i < PK_SOFTNESS_STEPS; i++) {
         for (int j = 0; j < PK_NOISE_SCALE_STEPS; j++) {
-            greatest = fmax(greatest, evidence->log_likelihood[i][j]);
+            greatest = fmax(greatest, log_posterior(evidence, i, j));
         }
     }
 
@@ -186,7 +200,7 @@ static void set_softness(pk_scene *scene, const pk_softness_evidence *evidence)
     double exponent = 0;
     for (int i = 0; i < PK_SOFTNESS_STEPS; i++) {
         for (int j = 0; j < PK_NOISE_SCALE_STEPS; j++) {
-            const double weight = exp(evidence->log_likelihood[i][j] - greatest);
+            const double weight = exp(log_posterior(evidence, i, j) - greatest);
             total += weight;
             exponent += weight * (i - j);
         }

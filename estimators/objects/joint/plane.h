@@ -3,7 +3,10 @@
 
 #include "objects/joint/scene.h"
 
-enum { PK_SOFTNESS_STEPS = 9, PK_NOISE_SCALE_STEPS = 9 };
+enum {
+    PK_SOFTNESS_STEPS = 9,
+    PK_NOISE_SCALE_STEPS = 9
+};
 
 /**
  * Log likelihoods of the objects' heights, over a grid: how uneven their support is, and by what
@@ -13,5 +16,6 @@ typedef struct {
     double log_likelihood[PK_SOFTNESS_STEPS][PK_NOISE_SCALE_STEPS];
 } pk_softness_evidence;
 
-/** Gives the scene a table if three objects agree on one, and adds their heights to the evidence. */
+/** Gives the scene a table if three objects agree on one, and adds their heights to the evidence.
+ */
 void pk_infer_table(pk_scene *scene, pk_softness_evidence *evidence);

@@ -3,7 +3,9 @@
 #include "math/scalar.h"
 #include "math/vector.h"
 
-enum { MOST_TIPS = 64 };
+enum {
+    MOST_TIPS = 64
+};
 
 /** Normals within about half a degree belong to one face. */
 static const double SAME_FACE_COSINE = 0.99996;

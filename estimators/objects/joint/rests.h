@@ -3,7 +3,9 @@
 
 #include "objects/physics/physics.h"
 
-enum { PK_MAX_RESTS = 64 };
+enum {
+    PK_MAX_RESTS = 64
+};
 
 /** A face that has the centre of mass above it. Vectors are in the shape's frame. */
 typedef struct {

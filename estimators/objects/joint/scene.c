@@ -38,7 +38,8 @@ bool pk_scene_within_reach(const pk_scene *scene, size_t a, size_t b)
     const double reach =
         pk_shape_radius(first->shape) + pk_shape_radius(second->shape) +
         PK_REACH_SIGMAS * sqrt(position_variance(first) + position_variance(second));
-    return pk_vec3_distance(first->belief.pose.translation, second->belief.pose.translation) < reach;
+    return pk_vec3_distance(first->belief.pose.translation, second->belief.pose.translation) <
+           reach;
 }
 
 pk_contact pk_scene_distance(const pk_scene *scene, size_t object, size_t other)
@@ -78,8 +79,9 @@ pk_linear_rule pk_scene_gap_rule(const pk_scene *scene, size_t object, size_t ot
 
 double pk_scene_rule_variance(const pk_scene *scene, const pk_linear_rule *rule)
 {
-    double variance = pk_square(rule->sigma) +
-                      pk_pose_belief_variance(&scene->objects[rule->object].belief, rule->by_object);
+    double variance =
+        pk_square(rule->sigma) +
+        pk_pose_belief_variance(&scene->objects[rule->object].belief, rule->by_object);
     if (rule->other != PK_OBJECTS_NONE) {
         variance += pk_pose_belief_variance(&scene->objects[rule->other].belief, rule->by_other);
     }
@@ -110,11 +112,11 @@ static size_t flat_rules(const pk_scene *scene, size_t object, const pk_support 
             pk_quat_rotate(scene->objects[object].belief.pose.rotation, support->face->axes[i]);
         const bool free = i == 1 && support->face->rolls;
         pk_linear_rule *rule = &rules[1 + i];
-        *rule = (pk_linear_rule){
-            .object = object,
-            .other = support->base,
-            .value = pk_vec3_dot(axis, plane.normal),
-            .sigma = free ? ROLL_SIGMA_RAD : fmax(tilt_sigma, CONTACT_TILT_SIGMA_RAD)};
+        *rule = (pk_linear_rule){.object = object,
+                                 .other = support->base,
+                                 .value = pk_vec3_dot(axis, plane.normal),
+                                 .sigma = free ? ROLL_SIGMA_RAD
+                                               : fmax(tilt_sigma, CONTACT_TILT_SIGMA_RAD)};
         pk_pose_axis_derivative(axis, plane.normal, rule->by_object);
         pk_pose_axis_derivative(plane.normal, axis, rule->by_other);
     }

@@ -54,7 +54,10 @@ typedef struct {
     double table_variance_m2;    /**< Of the height of the table itself. */
 } pk_scene;
 
-enum { PK_MAX_SUPPORT_RULES = 3, PK_STABILITY_RULES = 8 };
+enum {
+    PK_MAX_SUPPORT_RULES = 3,
+    PK_STABILITY_RULES = 8
+};
 
 pk_body pk_scene_body(const pk_scene *scene, size_t object);
 

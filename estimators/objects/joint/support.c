@@ -4,7 +4,11 @@
 #include "math/vector.h"
 
 /** Each sweep can find one more layer of a stack, and corrects choices that came too early. */
-enum { LEAST_SWEEPS = 2, MOST_SWEEPS = 8, MOST_COUNTED_MISSES = 3 };
+enum {
+    LEAST_SWEEPS = 2,
+    MOST_SWEEPS = 8,
+    MOST_COUNTED_MISSES = 3
+};
 
 // Prior probabilities. Evidence varies over many powers of ten, so only their order matters.
 static const double LEANING_PRIOR = 0.2;
@@ -143,10 +147,11 @@ static void consider(choice *chosen, pk_support support, double prior)
         const pk_linear_rule *rule = &rules[i];
         double variance = pk_square(rule->sigma);
         if (rule->other != PK_OBJECTS_NONE) {
-            variance += pk_pose_belief_variance(&scene->objects[rule->other].belief, rule->by_other);
+            variance +=
+                pk_pose_belief_variance(&scene->objects[rule->other].belief, rule->by_other);
         }
-        const double log_density =
-            pk_pose_step_condition(step, &belief.covariance, rule->by_object, rule->value, variance);
+        const double log_density = pk_pose_step_condition(step, &belief.covariance, rule->by_object,
+                                                          rule->value, variance);
 
         // An edge was chosen for fitting, so its fit is no evidence.
         log_evidence += support.kind == PK_SUPPORT_PROPPED && i == 2 ? 0 : log_density;

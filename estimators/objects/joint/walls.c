@@ -6,7 +6,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_SWEEPS = 300, MOST_BOUNCES = 100 };
+enum {
+    MOST_SWEEPS = 300,
+    MOST_BOUNCES = 100
+};
 
 static const double SETTLED = 1e-5;
 
@@ -77,9 +80,9 @@ void pk_walls_step(const pk_walls *walls, pk_random *random, double *point)
         double soonest = remaining;
         for (size_t i = 0; i < walls->count; i++) {
             const double *normal = &walls->normals[i * n];
-            const double time = time_of_impact(pk_dot(n, normal, walls->trial),
-                                               pk_dot(n, normal, walls->velocity),
-                                               walls->offsets[i]);
+            const double time =
+                time_of_impact(pk_dot(n, normal, walls->trial), pk_dot(n, normal, walls->velocity),
+                               walls->offsets[i]);
             if (time < soonest) {
                 soonest = time;
                 hit = normal;

@@ -153,7 +153,25 @@ static double softness_after_scenes(double unevenness_m)
 static void the_table_is_inferred_and_its_softness_follows_the_data(void **state)
 {
     (void)state;
-    assert_true(fabs(log(softness_after_scenes(0.015) / softness_after_scenes(0))) > 0.05);
+    assert_true(softness_after_scenes(1.8 * SIGMA_M) > 1.5 * softness_after_scenes(0.8 * SIGMA_M));
+}
+
+static void a_leaning_cube_touches_the_table_and_its_prop(void **state)
+{
+    (void)state;
+    const fixture made = begin(true);
+
+    // Tipped by 60 degrees about a bottom edge, it has its corner against the other's side.
+    const double angle = pk_radians(60);
+    const double reach = EDGE_M / 2 * (cos(angle) + sin(angle));
+    pk_detection cubes[] = {cube_at(0, 0, 0.05), cube_at(-EDGE_M / 2 - reach - 0.008, 0, 0.075)};
+    cubes[1].T_world_object.pose.rotation = pk_quat_exp((pk_vec3){0, angle, 0});
+
+    const pk_objects_result result = refine(made, cubes, 2);
+    assert_int_equal(result.objects[1].flags, 0);
+    assert_true(fabs(position(&result, 1).z - reach) < 0.0005);
+    assert_true(fabs(position(&result, 0).x - position(&result, 1).x - EDGE_M / 2 - reach) < 0.001);
+    end(made);
 }
 
 static void a_bad_view_changes_nothing(void **state)
@@ -177,6 +195,7 @@ int main(void)
         cmocka_unit_test(impossible_poses_are_flagged_and_left_alone),
         cmocka_unit_test(views_in_any_order_give_one_object_for_each_cube),
         cmocka_unit_test(the_table_is_inferred_and_its_softness_follows_the_data),
+        cmocka_unit_test(a_leaning_cube_touches_the_table_and_its_prop),
         cmocka_unit_test(a_bad_view_changes_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
