@@ -19,11 +19,8 @@ static const double GRID_RATIO = 1.4142135623730951;
 /** Before any data, the claimed noise is thought right to a factor of about 1.4. */
 static const double LOG_NOISE_SCALE_SIGMA = 0.35;
 
-/** Unevenness that the heights cannot show, because the detector's noise or the fit absorbs it. */
-static const double HIDDEN_SOFTNESS_M = 0.005;
-
-/** A support that is uneven by some height tilts an object by that height over this length. */
-static const double UNEVENNESS_LENGTH_M = 0.1;
+/** Real objects tilt by about 3 degrees on a support known only through them. */
+static const double TILT_SIGMA_RAD = 0.05;
 
 /** The odds of an object that is not flat on the table: stacked, leaning or wrongly detected. */
 static const double ELSEWHERE_PRIOR = 0.2;
@@ -208,10 +205,8 @@ static void set_softness(pk_scene *scene, const pk_softness_evidence *evidence)
             exponent += weight * (i - j);
         }
     }
-    const double learnt_m =
-        LEAST_SOFTNESS_M / LEAST_NOISE_SCALE * pow(GRID_RATIO, exponent / total);
-    scene->table_sigma_m = hypot(learnt_m, HIDDEN_SOFTNESS_M);
-    scene->table_tilt_sigma_rad = scene->table_sigma_m / UNEVENNESS_LENGTH_M;
+    scene->table_sigma_m = LEAST_SOFTNESS_M / LEAST_NOISE_SCALE * pow(GRID_RATIO, exponent / total);
+    scene->table_tilt_sigma_rad = TILT_SIGMA_RAD;
 }
 
 void pk_infer_table(pk_scene *scene, pk_softness_evidence *evidence)

@@ -158,7 +158,7 @@ static double softness_after_scenes(double unevenness_m)
 static void the_table_is_inferred_and_its_softness_follows_the_data(void **state)
 {
     (void)state;
-    assert_true(softness_after_scenes(1.8 * SIGMA_M) > 1.25 * softness_after_scenes(0.8 * SIGMA_M));
+    assert_true(softness_after_scenes(1.8 * SIGMA_M) > 1.5 * softness_after_scenes(0.8 * SIGMA_M));
 }
 
 static void a_leaning_cube_touches_the_table_and_its_prop(void **state)
