@@ -14,6 +14,7 @@
 #include "support/failure.h"
 #include "support/stamp.h"
 
+struct cJSON;
 struct presentation;
 struct scenario;
 struct trial;
@@ -116,6 +117,15 @@ typedef struct task {
 
     /** Writes an estimator's estimate from the first trial into its existing folder. */
     bool (*write)(const struct trial *finished, size_t which, const char *folder, failure *why);
+
+    /**
+     * Plays an open trial of the world, by `plan->source->next`, into the existing `folder` as a
+     * recording, with any true poses also in truth.tum. `replay` is the scenario that will run it:
+     * this one with an empty "recording" for its "world". Fill that in, with paths from the folder.
+     * Null for a variant that no recording can hold.
+     */
+    bool (*export_trial)(const struct scenario *plan, const source *opened, const char *folder,
+                         struct cJSON *replay, failure *why);
 
     /** The live drawing and the report's figures. */
     const struct presentation *presentation;

@@ -1,0 +1,105 @@
+#include "formats/json.h"
+#include "harness/commands/scenario_arguments.h"
+#include "support/output.h"
+
+#include <stdlib.h>
+
+enum {
+    LAST_TRIAL = 1000000
+};
+
+static const flag FLAGS[] = {
+    {"--out", "DIR", "Write the files here, not to results/NAME-data"},
+    {"--seed", "N", SEED_FLAG_HELP},
+    {"--trial", "N", "Write this trial, not the first"},
+    {"--set", "KEY=VALUE", SET_FLAG_HELP},
+    {0},
+};
+
+static bool check_plan(const scenario *plan, failure *why)
+{
+    if (!plan->simulated) {
+        return FAIL(why,
+                    "%s: has a \"recording\", so there is nothing to simulate; give a "
+                    "scenario with a \"world\"",
+                    plan->document.path);
+    }
+    if (plan->task->export_trial == NULL) {
+        return FAIL(why, "%s: no recording can hold this world's measurements; use posekeel run",
+                    plan->document.path);
+    }
+    return true;
+}
+
+/* Expectations and sweeps are of the world over all its trials, so they stay behind. */
+static cJSON *replay_scenario(const scenario *plan, size_t trial_number)
+{
+    static const char *const DROPPED[] = {"$schema", "name",   "description", "trials",
+                                          "world",   "expect", "sweep"};
+    cJSON *replay = cJSON_Duplicate(plan->document.root, true);
+    for (size_t i = 0; i < COUNT_OF(DROPPED); i++) {
+        cJSON_DeleteItemFromObjectCaseSensitive(replay, DROPPED[i]);
+    }
+
+    char *description =
+        format_text("Simulated: trial %zu of %s, seed %zu.", trial_number, plan->name, plan->seed);
+    cJSON_AddStringToObject(replay, "description", description);
+    cJSON_AddObjectToObject(replay, "recording");
+    free(description);
+    return replay;
+}
+
+static bool write_trial(const scenario *plan, size_t trial_number, const char *folder, failure *why)
+{
+    const size_t index = trial_number - 1;
+    const source opened = plan->source->open(plan->setup, index,
+                                             pk_random_branch(pk_random_seeded(plan->seed), index));
+    cJSON *replay = replay_scenario(plan, trial_number);
+    char *path = format_text("%s/scenario.json", folder);
+
+    const bool written = make_folder(folder, why) &&
+                         plan->task->export_trial(plan, &opened, folder, replay, why) &&
+                         json_write(replay, path, why);
+    if (written) {
+        printf("Trial %zu of %s is in %s. To run it:\n\n    posekeel run %s\n", trial_number,
+               plan->name, folder, path);
+    }
+
+    free(path);
+    cJSON_Delete(replay);
+    plan->source->close(opened.state);
+    return written;
+}
+
+static exit_status simulate(const arguments *given, failure *why)
+{
+    size_t trial_number = 1;
+    if (!argument_count(given, "--trial", 1, LAST_TRIAL, &trial_number, why)) {
+        return STATUS_BAD_INPUT;
+    }
+    scenario *plan = scenario_from_arguments(given, why);
+    if (plan == NULL) {
+        return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
+    }
+
+    const char *out = argument_text(given, "--out");
+    char *folder = out != NULL ? copy_text(out) : format_text("results/%s-data", plan->name);
+    const bool written = check_plan(plan, why) && write_trial(plan, trial_number, folder, why);
+
+    free(folder);
+    scenario_destroy(plan);
+    return written ? STATUS_DONE : STATUS_BAD_INPUT;
+}
+
+const command SIMULATE_COMMAND = {
+    .name = "simulate",
+    .operands = "SCENARIO",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Write a simulated trial's measurements and truth as files",
+    .details = "The files are a recording, for an estimator of your own. The scenario.json among\n"
+               "them runs Posekeel's estimators on them, and posekeel eval scores a trajectory\n"
+               "against their truth.tum.",
+    .flags = FLAGS,
+    .run = simulate,
+};
