@@ -7,6 +7,8 @@ set_property(SOURCE scenario/bundled.c PROPERTY COMPILE_DEFINITIONS
              POSEKEEL_SCENARIO_FOLDER="${PROJECT_SOURCE_DIR}/scenarios")
 set_property(SOURCE run/results_json.c PROPERTY COMPILE_DEFINITIONS POSEKEEL_BUILD_TYPE="$<CONFIG>"
              POSEKEEL_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
+include("${PROJECT_SOURCE_DIR}/cmake/BuildIdentity.cmake")
+posekeel_add_build_identity(posekeel_harness run/identity.c)
 
 add_executable(posekeel_command main.c)
 target_link_libraries(posekeel_command PRIVATE posekeel_harness)

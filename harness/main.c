@@ -8,6 +8,7 @@
 
 /* Each is defined in commands/<name>.c. */
 extern const command RUN_COMMAND;
+extern const command MERGE_COMMAND;
 extern const command VIEW_COMMAND;
 extern const command SIMULATE_COMMAND;
 extern const command EVAL_COMMAND;
@@ -18,8 +19,8 @@ extern const command BENCH_COMMAND;
 extern const command LIST_COMMAND;
 
 static const command *const COMMANDS[] = {
-    &RUN_COMMAND,   &VIEW_COMMAND,   &SIMULATE_COMMAND, &EVAL_COMMAND, &HANDEYE_COMMAND,
-    &BOARD_COMMAND, &SURVEY_COMMAND, &BENCH_COMMAND,    &LIST_COMMAND,
+    &RUN_COMMAND,     &MERGE_COMMAND, &VIEW_COMMAND,   &SIMULATE_COMMAND, &EVAL_COMMAND,
+    &HANDEYE_COMMAND, &BOARD_COMMAND, &SURVEY_COMMAND, &BENCH_COMMAND,    &LIST_COMMAND,
 };
 
 static void print_help(FILE *stream)

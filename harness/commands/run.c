@@ -1,54 +1,69 @@
 #include "harness/commands/scenario_arguments.h"
-#include "harness/run/clock.h"
-#include "harness/run/console.h"
-#include "harness/run/results.h"
 #include "harness/run/runner.h"
+#include "harness/run/shards.h"
 
 #include <stdlib.h>
-
-enum {
-    MOST_JOBS = 1024
-};
+#include <string.h>
 
 static const flag FLAGS[] = {
     {"--out", "DIR", "Write the results here, not to results/NAME"},
     {"--seed", "N", SEED_FLAG_HELP},
     {"--trials", "N", "Replace the scenario's number of trials"},
     {"--jobs", "N", "Use this many threads, not every core"},
+    {"--shard", "K/N", "Run only part K of N, counted from 1, for posekeel merge to join"},
     {"--set", "KEY=VALUE", SET_FLAG_HELP},
     {0},
 };
 
-static exit_status run_into(const scenario *plan, size_t jobs, const char *folder, failure *why)
+static bool read_shard(const arguments *given, shard *part, failure *why)
 {
-    if (!results_prepare_folder(plan, folder, why)) {
+    const char *text = argument_text(given, "--shard");
+    if (text == NULL) {
+        return true;
+    }
+
+    char *end = NULL;
+    part->number = strtoul(text, &end, 10);
+    part->count = *end == '/' ? strtoul(end + 1, &end, 10) : 0;
+    const bool well_formed = *end == '\0' && text[strspn(text, "0123456789/")] == '\0';
+    if (!well_formed || part->number < 1 || part->number > part->count ||
+        part->count > MOST_SHARDS) {
+        return FAIL(why,
+                    "--shard takes K/N, as in 2/8, with K from 1 to N and N up to %d, not \"%s\"",
+                    MOST_SHARDS, text);
+    }
+    return true;
+}
+
+static char *choose_folder(const arguments *given, const scenario *plan, shard part)
+{
+    const char *out = argument_text(given, "--out");
+    if (out != NULL) {
+        return copy_text(out);
+    }
+    if (part.count > 0) {
+        return format_text("results/%s-shard-%zu-of-%zu", plan->name, part.number, part.count);
+    }
+    return format_text("results/%s", plan->name);
+}
+
+static exit_status run_into(const scenario *plan, const run_request *request, const char *folder,
+                            failure *why)
+{
+    summary *results = run_into_folder(plan, request, folder, why);
+    if (results == NULL) {
         return STATUS_BAD_INPUT;
     }
-
-    const double began = clock_seconds();
-    summary *results = summary_create(plan);
-    trial *first = run_trials(results, jobs, why);
-    const run_timing timing = {jobs, clock_seconds() - began};
-
-    /* The figures are printed first, so that a full disk does not lose them. */
-    exit_status status = STATUS_BAD_INPUT;
-    if (first != NULL) {
-        console_print(results, stdout);
-        if (results_write(results, first, timing, folder, why)) {
-            printf("\nReport: %s/report.html\n", folder);
-            status = results->passed ? STATUS_DONE : STATUS_NOT_MET;
-        }
-    }
-
-    trial_close(first);
+    const bool passed = request->part.count > 0 || results->passed;
     summary_destroy(results);
-    return status;
+    return passed ? STATUS_DONE : STATUS_NOT_MET;
 }
 
 static exit_status run(const arguments *given, failure *why)
 {
-    size_t jobs = available_cores();
-    if (!argument_count(given, "--jobs", 1, MOST_JOBS, &jobs, why)) {
+    run_request request = {.jobs = available_cores(), .console = stdout};
+    if (!argument_count(given, "--jobs", 1, MOST_JOBS, &request.jobs, why) ||
+        !read_shard(given, &request.part, why)) {
         return STATUS_BAD_INPUT;
     }
     scenario *plan = scenario_from_arguments(given, why);
@@ -56,9 +71,14 @@ static exit_status run(const arguments *given, failure *why)
         return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
     }
 
-    const char *out = argument_text(given, "--out");
-    char *folder = out != NULL ? copy_text(out) : format_text("results/%s", plan->name);
-    const exit_status status = run_into(plan, jobs, folder, why);
+    char *folder = choose_folder(given, plan, request.part);
+    const exit_status status = run_into(plan, &request, folder, why);
+    if (status <= STATUS_NOT_MET && request.part.count > 0) {
+        printf("Shard %zu/%zu of %s is in %s. Join all %zu with posekeel merge.\n",
+               request.part.number, request.part.count, plan->name, folder, request.part.count);
+    } else if (status <= STATUS_NOT_MET) {
+        printf("\nReport: %s/report.html\n", folder);
+    }
 
     free(folder);
     scenario_destroy(plan);
@@ -71,8 +91,10 @@ const command RUN_COMMAND = {
     .min_operands = 1,
     .max_operands = 1,
     .summary = "Run a scenario, score its estimators and write a report",
-    .details = "SCENARIO is a JSON file, or a name from posekeel list. The exit status is 1 if an\n"
-               "entry of its \"expect\" is not met or an estimator fails.",
+    .details =
+        "SCENARIO is a JSON file, or a name from posekeel list. The exit status is 1 if an\n"
+        "entry of its \"expect\" is not met or an estimator fails; shards leave that to the\n"
+        "merge. An interrupted run resumes when the same command is run again.",
     .flags = FLAGS,
     .run = run,
 };

@@ -10,6 +10,11 @@ typedef struct {
     size_t number, count;
 } shard;
 
+static inline bool shard_has_trial(shard part, size_t index)
+{
+    return part.count == 0 || index % part.count + 1 == part.number;
+}
+
 typedef struct {
     size_t jobs;
     shard part;

@@ -3,6 +3,8 @@
 #include "formats/csv.h"
 #include "formats/json.h"
 #include "harness/report/report.h"
+#include "harness/run/console.h"
+#include "harness/run/interruption.h"
 #include "harness/run/results_json.h"
 #include "support/output.h"
 
@@ -116,12 +118,21 @@ static bool write_report(const summary *results, const trial *first, const char 
     return output_close(&file, why);
 }
 
-bool results_write(const summary *results, const trial *first, run_timing timing,
+bool results_write(const summary *results, const trial *first, run_timing timing, FILE *console,
                    const char *folder, failure *why)
 {
-    return write_json(summary_json(results), folder, "summary.json", why) &&
-           write_json(filled_scenario_json(results->plan), folder, "scenario.json", why) &&
-           write_json(timing_json(results, timing), folder, "timing.json", why) &&
-           write_trials(results, folder, why) && write_estimates(first, folder, why) &&
-           write_report(results, first, folder, why);
+    /* The figures are printed first, so that a full disk does not lose them. */
+    if (console != NULL) {
+        console_print(results, console);
+    }
+
+    interruption_defer();
+    const bool written =
+        write_json(summary_json(results), folder, "summary.json", why) &&
+        write_json(filled_scenario_json(results->plan), folder, "scenario.json", why) &&
+        write_json(timing_json(results, timing), folder, "timing.json", why) &&
+        write_trials(results, folder, why) && write_estimates(first, folder, why) &&
+        write_report(results, first, folder, why);
+    interruption_restore();
+    return written;
 }

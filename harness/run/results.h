@@ -16,5 +16,9 @@ typedef struct {
 /** Refuses a folder in which the results could not be written, or would replace the scenario. */
 bool results_prepare_folder(const scenario *plan, const char *folder, failure *why);
 
-bool results_write(const summary *results, const trial *first, run_timing timing,
+/**
+ * Prints the table of means on `console`, unless that is null, and then writes every file. SIGINT
+ * and SIGTERM wait until it is done.
+ */
+bool results_write(const summary *results, const trial *first, run_timing timing, FILE *console,
                    const char *folder, failure *why);

@@ -9,6 +9,13 @@
 /** In a shard's folder, once it has finished: its trials. */
 #define SHARD_TRIALS_FILE "trials.shard"
 
+enum {
+    MOST_SHARDS = 1000000
+};
+
+/** Whether the folder has the `needed` one of those two files; if not, says what to do. */
+bool shard_check_folder(const char *folder, const char *needed, failure *why);
+
 /** Writes SHARD_SCENARIO_FILE. A sharded study does so at the top of its folder. */
 bool shard_write_scenario(const scenario *plan, const char *folder, failure *why);
 

@@ -60,6 +60,18 @@ void summary_record(summary *results, const trial *finished)
     }
 }
 
+void summary_restore(summary *results, size_t trial_index, size_t which, const double *scores,
+                     attempt made)
+{
+    const size_t metric_count = results->plan->task->metric_count;
+    const size_t row = row_of(results, trial_index, which);
+    for (size_t i = 0; i < metric_count; i++) {
+        results->scores[row * metric_count + i] = scores[i];
+    }
+    results->attempts[row].seconds = made.seconds;
+    results->attempts[row].failure = made.failure != NULL ? copy_text(made.failure) : NULL;
+}
+
 static void average(size_t count, const double *values, metric_summary *result)
 {
     double sum = 0;

@@ -43,6 +43,10 @@ void summary_destroy(summary *results);
 /** Stores a finished trial's scores. Threads may record different trials at once. */
 void summary_record(summary *results, const struct trial *finished);
 
+/** Stores a copy of what an estimator did in a trial that ran earlier. */
+void summary_restore(summary *results, size_t trial_index, size_t which, const double *scores,
+                     attempt made);
+
 /** Works out the statistics and the verdicts, once every trial is recorded. */
 void summary_conclude(summary *results);
 
