@@ -4,6 +4,8 @@
 #include "harness/run/summary.h"
 #include "harness/run/trial.h"
 
+#include <stdio.h>
+
 enum {
     RESULTS_VERSION = 1 /**< Of summary.json, timing.json and trials.csv. */
 };
