@@ -115,8 +115,25 @@ static double efficiency(const moments *sums, const pk_mat6 *covariance, double 
     return least;
 }
 
-/** Without walls the mode is the mean, free of sampling noise. A stuck chain changes nothing. */
-static void summarise(const moments *sums, double draws, size_t kept, bool has_walls,
+/** The pose moves from the mode to the mean, or else the covariance spans the way there. */
+static void adopt(pk_pose_belief *belief, const double mean[6], const pk_mat6 *covariance,
+                  bool to_mean)
+{
+    belief->covariance = *covariance;
+    if (to_mean) {
+        belief->pose = pk_pose_stepped(belief->pose, mean);
+        return;
+    }
+
+    for (int row = 0; row < 6; row++) {
+        for (int column = 0; column < 6; column++) {
+            belief->covariance.m[row][column] += mean[row] * mean[column];
+        }
+    }
+}
+
+/** A stuck chain changes nothing. */
+static void summarise(const moments *sums, double draws, size_t kept, bool to_mean,
                       pk_scene_object *object)
 {
     double mean[6];
@@ -132,10 +149,7 @@ static void summarise(const moments *sums, double draws, size_t kept, bool has_w
     const double effective = draws * efficiency(sums, &covariance, draws);
     object->effective_sample_size = pk_clamp(effective, 1, (double)kept);
     if (effective > WARM_UP_DRAWS) {
-        object->belief.covariance = covariance;
-        if (has_walls) {
-            object->belief.pose = pk_pose_stepped(object->belief.pose, mean);
-        }
+        adopt(&object->belief, mean, &covariance, to_mean);
     }
 }
 
@@ -164,8 +178,11 @@ static void run_chain(pk_group_solver *solver, pk_scene *scene, pk_random random
         }
     }
 
+    // Without walls the mode is the mean, free of sampling noise. With them, the mean stands off
+    // each wall in proportion to the claimed noise, which is not trusted beside an inferred table.
+    const bool to_mean = system->walls.count > 0 && !pk_scene_table_is_soft(scene);
     for (size_t slot = 0; slot < system->count; slot++) {
-        summarise(&solver->moments[slot], (double)draws, count, system->walls.count > 0,
+        summarise(&solver->moments[slot], (double)draws, count, to_mean,
                   &scene->objects[system->members[slot]]);
     }
 }

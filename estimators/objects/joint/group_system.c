@@ -112,7 +112,7 @@ static void add_surface(pk_group_system *system, const pk_scene *scene, size_t o
     const bool is_table = other == PK_OBJECTS_NONE;
     const bool flat =
         lies_flat_on(scene, object, other) || (!is_table && lies_flat_on(scene, other, object));
-    const bool soft = is_table && scene->table_sigma_m > PK_CONTACT_SIGMA_M;
+    const bool soft = is_table && pk_scene_table_is_soft(scene);
     if (soft && scene->objects[object].support.base == PK_OBJECTS_NONE) {
         return;
     }

@@ -19,8 +19,14 @@ static const double GRID_RATIO = 1.4142135623730951;
 /** Before any data, the claimed noise is thought right to a factor of about 1.4. */
 static const double LOG_NOISE_SCALE_SIGMA = 0.35;
 
-/** Real objects tilt by about 3 degrees on a support known only through them. */
-static const double TILT_SIGMA_RAD = 0.05;
+/** Real objects tilt by about 6 degrees on a support known only through them. */
+static const double TILT_SIGMA_RAD = 0.1;
+
+/**
+ * A detector's errors in height have heavy tails. Lange, Little and Taylor, "Robust Statistical
+ * Modeling Using the t Distribution", find that 4 degrees of freedom suit most data.
+ */
+static const double TAIL_DEGREES = 4;
 
 /** The odds of an object that is not flat on the table: stacked, leaning or wrongly detected. */
 static const double ELSEWHERE_PRIOR = 0.2;
@@ -35,6 +41,7 @@ typedef struct {
     double by_plane[3][3];
     double values[3];
     double variances[3];
+    double precisions[3]; /**< What each value counts for in the fit. */
 } vote;
 
 /** The plane turns about a pivot on it, along two axes, and rises along its normal. */
@@ -45,6 +52,12 @@ typedef struct {
     double log_odds;
     double voters;
 } plane_fit;
+
+/** The expected precision of a value from a Student's t of this variance: far ones count less. */
+static double heavy_tailed_precision(double value, double variance)
+{
+    return (TAIL_DEGREES + 1) / ((TAIL_DEGREES - 2) * variance + pk_square(value));
+}
 
 static vote cast_vote(const pk_scene *scene, size_t index, const plane_fit *fit)
 {
@@ -67,6 +80,8 @@ static vote cast_vote(const pk_scene *scene, size_t index, const plane_fit *fit)
     for (int i = 0; i < 3; i++) {
         cast.values[i] = rules[i].value;
         cast.variances[i] = pk_scene_rule_variance(scene, &rules[i]);
+        cast.precisions[i] = i == 0 ? heavy_tailed_precision(cast.values[i], cast.variances[i])
+                                    : 1 / cast.variances[i];
         cast.by_plane[i][0] = i == 0 ? -1 : 0;
         cast.by_plane[i][1] = pk_vec3_dot(levers[i], fit->axes[0]);
         cast.by_plane[i][2] = pk_vec3_dot(levers[i], fit->axes[1]);
@@ -92,7 +107,7 @@ static bool refit(pk_scene *scene, plane_fit *fit)
         fit->voters += cast.weight;
         for (int i = 0; i < 3; i++) {
             for (int row = 0; row < 3; row++) {
-                const double weighted = cast.weight * cast.by_plane[i][row] / cast.variances[i];
+                const double weighted = cast.weight * cast.by_plane[i][row] * cast.precisions[i];
                 step[row] -= weighted * cast.values[i];
                 for (int column = 0; column < 3; column++) {
                     fit->factor[3 * row + column] += weighted * cast.by_plane[i][column];
@@ -224,7 +239,7 @@ void pk_infer_table(pk_scene *scene, pk_softness_evidence *evidence)
         const double variance = plane_variance(&fit, &cast);
         scene->table_variance_m2 += cast.weight * variance / fit.voters;
         add_height(evidence, &cast, cast.variances[0] - pk_square(scene->table_sigma_m),
-                   fmin(1, cast.weight * variance / cast.variances[0]));
+                   fmin(1, cast.weight * variance * cast.precisions[0]));
     }
     set_softness(scene, evidence);
 }

@@ -14,6 +14,11 @@ static const double ROLL_SIGMA_RAD = 0.5;
 static const double LEAST_EDGE = 0.25;
 static const double EDGE_SIGMAS = 3.5;
 
+bool pk_scene_table_is_soft(const pk_scene *scene)
+{
+    return scene->has_table && scene->table_sigma_m > PK_CONTACT_SIGMA_M;
+}
+
 pk_body pk_scene_body(const pk_scene *scene, size_t object)
 {
     return (pk_body){scene->objects[object].shape, scene->objects[object].belief.pose};

@@ -59,6 +59,9 @@ enum {
     PK_STABILITY_RULES = 8
 };
 
+/** Whether the table was inferred, so that objects keep to it only roughly. */
+bool pk_scene_table_is_soft(const pk_scene *scene);
+
 pk_body pk_scene_body(const pk_scene *scene, size_t object);
 
 /** In the world, at the believed pose. */

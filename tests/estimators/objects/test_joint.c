@@ -148,9 +148,10 @@ static double softness_after_scenes(double unevenness_m)
         result = refine(made, ring, 6);
     }
 
-    // Cubes do not tell which side of them the table is on.
+    // Cubes do not tell which side of them the table is on, and a robust fit may favour either
+    // level.
     assert_true(result.has_table);
-    assert_true(fabs(fabs(result.T_world_table.translation.z - 0.75) - EDGE_M / 2) < 0.002);
+    assert_true(fabs(fabs(result.T_world_table.translation.z - 0.75) - EDGE_M / 2) < unevenness_m);
     end(made);
     return result.support_sigma_m;
 }
@@ -159,6 +160,24 @@ static void the_table_is_inferred_and_its_softness_follows_the_data(void **state
 {
     (void)state;
     assert_true(softness_after_scenes(1.8 * SIGMA_M) > 1.5 * softness_after_scenes(0.8 * SIGMA_M));
+}
+
+static void one_bad_height_barely_drags_an_inferred_table(void **state)
+{
+    (void)state;
+    const fixture made = begin(false);
+    const double error_m = 3 * SIGMA_M;
+    pk_detection cubes[7] = {cube_at(0, 0, 0.75 + error_m)};
+    for (int i = 1; i < 7; i++) {
+        cubes[i] = cube_at(0.4 * cos(i * PK_PI / 3), 0.4 * sin(i * PK_PI / 3), 0.75);
+    }
+    const pk_objects_result result = refine(made, cubes, 7);
+
+    // Plain least squares would lift the plane by a seventh of the error.
+    const double lift_m = fabs(result.T_world_table.translation.z - 0.75) - EDGE_M / 2;
+    assert_true(result.has_table);
+    assert_true(fabs(lift_m) < 0.5 * error_m / 7);
+    end(made);
 }
 
 static void a_leaning_cube_touches_the_table_and_its_prop(void **state)
@@ -201,6 +220,7 @@ int main(void)
         cmocka_unit_test(an_overhanging_cube_is_drawn_back_over_its_base),
         cmocka_unit_test(views_in_any_order_give_one_object_for_each_cube),
         cmocka_unit_test(the_table_is_inferred_and_its_softness_follows_the_data),
+        cmocka_unit_test(one_bad_height_barely_drags_an_inferred_table),
         cmocka_unit_test(a_leaning_cube_touches_the_table_and_its_prop),
         cmocka_unit_test(a_bad_view_changes_nothing),
     };
