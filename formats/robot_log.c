@@ -3,6 +3,7 @@
 #include "formats/number.h"
 #include "formats/table.h"
 #include "math/pose.h"
+#include "math/vector.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -14,6 +15,8 @@ enum {
 };
 
 static const double LARGEST_BEARING_RAD = 6.3; /* A turn, rounded up. */
+
+static const double SHORTEST_WALL_M = 1e-3;
 
 /* What an id in a file stands for. */
 typedef struct {
@@ -27,13 +30,16 @@ typedef struct {
     robot_log *log;
     void *landmark_ids; /* Trees of targets, for tsearch. */
     void *barcodes;
+    bool has_walls; /* The folder has a file of them, and so needs no landmarks. */
 } reading;
 
 typedef struct {
-    table_column columns[4];
+    table_column columns[5];
     size_t column_count;
     bool (*read_row)(reading *state, const table *source, size_t row, failure *why);
     bool may_be_empty;
+    bool may_be_absent;
+    bool of_landmarks;
 } file_layout;
 
 static int compare_targets(const void *first, const void *second)
@@ -124,24 +130,29 @@ static bool read_odometry(reading *state, const table *source, size_t row, failu
     return true;
 }
 
+static bool read_angle(const table *source, size_t row, size_t column, const char *name,
+                       double *angle_rad, failure *why)
+{
+    return table_number(source, row, column, angle_rad, why) &&
+           (fabs(*angle_rad) <= LARGEST_BEARING_RAD ||
+            TABLE_FAIL(source, row, why,
+                       "the %s of %g radians is more than a turn; if these are degrees, head the "
+                       "column %s_deg",
+                       name, *angle_rad, name));
+}
+
 static bool read_sighting(reading *state, const table *source, size_t row, failure *why)
 {
     sighting_row next;
     if (!table_stamp(source, row, 0, &next.stamp, why) ||
         !table_number(source, row, 2, &next.range_m, why) ||
-        !table_number(source, row, 3, &next.bearing_rad, why)) {
+        !read_angle(source, row, 3, "bearing", &next.bearing_rad, why)) {
         return false;
     }
     if (next.range_m <= 0) {
         return TABLE_FAIL(source, row, why,
                           "the range is %g, but must be above zero; leave out missed sightings",
                           next.range_m);
-    }
-    if (fabs(next.bearing_rad) > LARGEST_BEARING_RAD) {
-        return TABLE_FAIL(source, row, why,
-                          "a bearing of %g radians is more than a turn; if these are degrees, head "
-                          "the column bearing_deg",
-                          next.bearing_rad);
     }
 
     const target *seen =
@@ -155,6 +166,50 @@ static bool read_sighting(reading *state, const table *source, size_t row, failu
         next.landmark = seen->landmark;
         LIST_APPEND(&state->log->sightings, next);
     }
+    return true;
+}
+
+static bool read_wall(reading *state, const table *source, size_t row, failure *why)
+{
+    pk_wall wall;
+    if (!table_number(source, row, 0, &wall.from.x, why) ||
+        !table_number(source, row, 1, &wall.from.y, why) ||
+        !table_number(source, row, 2, &wall.to.x, why) ||
+        !table_number(source, row, 3, &wall.to.y, why)) {
+        return false;
+    }
+    if (pk_vec2_distance(wall.from, wall.to) < SHORTEST_WALL_M) {
+        return TABLE_FAIL(source, row, why,
+                          "the wall starts and ends at (%g, %g); move an end or remove it",
+                          wall.from.x, wall.from.y);
+    }
+    LIST_APPEND(&state->log->walls, wall);
+    return true;
+}
+
+static bool read_line(reading *state, const table *source, size_t row, failure *why)
+{
+    line_row next;
+    if (!table_stamp(source, row, 0, &next.stamp, why) ||
+        !table_number(source, row, 1, &next.distance_m, why) ||
+        !read_angle(source, row, 2, "angle", &next.angle_rad, why)) {
+        return false;
+    }
+    LIST_APPEND(&state->log->lines, next);
+    return true;
+}
+
+static bool read_echo(reading *state, const table *source, size_t row, failure *why)
+{
+    echo_row next;
+    if (!table_stamp(source, row, 0, &next.stamp, why) ||
+        !table_number(source, row, 1, &next.T_robot_sonar.x, why) ||
+        !table_number(source, row, 2, &next.T_robot_sonar.y, why) ||
+        !read_angle(source, row, 3, "heading", &next.T_robot_sonar.heading, why) ||
+        !table_number(source, row, 4, &next.range_m, why)) {
+        return false;
+    }
+    LIST_APPEND(&state->log->echoes, next);
     return true;
 }
 
@@ -177,7 +232,8 @@ static const file_layout MAP = {.columns = {{.names = ID_NAMES},
                                             {.names = "x", .kind = COLUMN_LENGTH},
                                             {.names = "y", .kind = COLUMN_LENGTH}},
                                 .column_count = 3,
-                                .read_row = read_landmark};
+                                .read_row = read_landmark,
+                                .of_landmarks = true};
 
 static const file_layout BARCODES = {.columns = {{.names = "subject"}, {.names = "barcode"}},
                                      .column_count = 2,
@@ -197,7 +253,35 @@ static const file_layout SIGHTINGS = {.columns = {{.names = TABLE_TIME_NAMES, .k
                                                   {.names = "bearing", .kind = COLUMN_ANGLE}},
                                       .column_count = 4,
                                       .read_row = read_sighting,
-                                      .may_be_empty = true};
+                                      .may_be_empty = true,
+                                      .of_landmarks = true};
+
+static const file_layout WALLS = {.columns = {{.names = "x1", .kind = COLUMN_LENGTH},
+                                              {.names = "y1", .kind = COLUMN_LENGTH},
+                                              {.names = "x2", .kind = COLUMN_LENGTH},
+                                              {.names = "y2", .kind = COLUMN_LENGTH}},
+                                  .column_count = 4,
+                                  .read_row = read_wall,
+                                  .may_be_empty = true,
+                                  .may_be_absent = true};
+
+static const file_layout LINES = {.columns = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+                                              {.names = "distance", .kind = COLUMN_LENGTH},
+                                              {.names = "angle", .kind = COLUMN_ANGLE}},
+                                  .column_count = 3,
+                                  .read_row = read_line,
+                                  .may_be_empty = true,
+                                  .may_be_absent = true};
+
+static const file_layout ECHOES = {.columns = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+                                               {.names = "x", .kind = COLUMN_LENGTH},
+                                               {.names = "y", .kind = COLUMN_LENGTH},
+                                               {.names = "heading|theta|yaw", .kind = COLUMN_ANGLE},
+                                               {.names = "range", .kind = COLUMN_LENGTH}},
+                                   .column_count = 5,
+                                   .read_row = read_echo,
+                                   .may_be_empty = true,
+                                   .may_be_absent = true};
 
 static const file_layout TRUTH = {
     .columns = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
@@ -205,7 +289,8 @@ static const file_layout TRUTH = {
                 {.names = "y", .kind = COLUMN_LENGTH},
                 {.names = "heading|theta|yaw|orientation", .kind = COLUMN_ANGLE}},
     .column_count = 4,
-    .read_row = read_truth};
+    .read_row = read_truth,
+    .may_be_absent = true};
 
 /* The file, or else its gzipped copy. Free the result. */
 static char *find_file(const char *folder, const char *name)
@@ -219,15 +304,16 @@ static char *find_file(const char *folder, const char *name)
 
 static bool read_file(reading *state, const char *name, const file_layout *layout, failure *why)
 {
+    const bool spared = layout->of_landmarks && state->has_walls;
     char *path = find_file(state->folder, name);
-    if (layout == &TRUTH && access(path, F_OK) != 0) {
+    if ((layout->may_be_absent || spared) && access(path, F_OK) != 0) {
         free(path);
         return true;
     }
 
     table *source = table_open(path, why);
     bool read = source != NULL && table_bind(source, layout->columns, layout->column_count, why) &&
-                (table_rows(source) > 0 || layout->may_be_empty ||
+                (table_rows(source) > 0 || layout->may_be_empty || spared ||
                  FAIL(why, "%s: holds no rows of numbers", path)) &&
                 (layout->columns[0].kind != COLUMN_TIME || table_sort_by_time(source, 0, why));
     for (size_t row = 0; read && row < table_rows(source); row++) {
@@ -272,10 +358,21 @@ bool robot_log_read_csv(const char *folder, robot_log *log, failure *why)
 {
     *log = (robot_log){0};
     reading state = {.folder = folder, .log = log};
-    return finish(&state, read_file(&state, "map.csv", &MAP, why) &&
-                              read_file(&state, "odometry.csv", &ODOMETRY, why) &&
-                              read_file(&state, "measurements.csv", &SIGHTINGS, why) &&
-                              read_file(&state, "truth.csv", &TRUTH, why));
+    char *walls = find_file(folder, "walls.csv");
+    state.has_walls = access(walls, F_OK) == 0;
+    free(walls);
+
+    return finish(
+        &state,
+        read_file(&state, "map.csv", &MAP, why) && read_file(&state, "walls.csv", &WALLS, why) &&
+            read_file(&state, "odometry.csv", &ODOMETRY, why) &&
+            read_file(&state, "measurements.csv", &SIGHTINGS, why) &&
+            read_file(&state, "lines.csv", &LINES, why) &&
+            read_file(&state, "sonar.csv", &ECHOES, why) &&
+            read_file(&state, "truth.csv", &TRUTH, why) &&
+            (state.has_walls || log->lines.count + log->echoes.count == 0 ||
+             FAIL(why, "%s: has lines or echoes, but no walls to match them with; add a walls.csv",
+                  folder)));
 }
 
 void robot_log_free(robot_log *log)
@@ -285,7 +382,10 @@ void robot_log_free(robot_log *log)
     }
     free(log->odometry.items);
     free(log->sightings.items);
+    free(log->lines.items);
+    free(log->echoes.items);
     free(log->landmarks.items);
+    free(log->walls.items);
     free(log->truth.items);
     *log = (robot_log){0};
 }

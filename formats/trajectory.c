@@ -1,9 +1,7 @@
 #include "formats/trajectory.h"
 
+#include "formats/table_write.h"
 #include "math/pose.h"
-#include "support/output.h"
-
-#include <inttypes.h>
 
 bool trajectory_write(const trajectory *poses, const char *path, failure *why)
 {
@@ -14,12 +12,11 @@ bool trajectory_write(const trajectory *poses, const char *path, failure *why)
 
     fputs("# timestamp tx ty tz qx qy qz qw\n", file.stream);
     for (size_t i = 0; i < poses->count; i++) {
-        const nanoseconds stamp = poses->items[i].stamp;
         const pk_vec3 t = poses->items[i].pose.translation;
         const pk_quat q = poses->items[i].pose.rotation;
-        fprintf(file.stream, "%s%" PRIdMAX ".%09" PRIdMAX " %.9f %.9f %.9f %.9f %.9f %.9f %.9f\n",
-                stamp < 0 ? "-" : "", imaxabs(stamp / NANOSECONDS_PER_SECOND),
-                imaxabs(stamp % NANOSECONDS_PER_SECOND), t.x, t.y, t.z, q.x, q.y, q.z, q.w);
+        table_write_stamp(file.stream, poses->items[i].stamp);
+        fprintf(file.stream, " %.9f %.9f %.9f %.9f %.9f %.9f %.9f\n", t.x, t.y, t.z, q.x, q.y, q.z,
+                q.w);
     }
     return output_close(&file, why);
 }

@@ -100,3 +100,15 @@ void output_abandon(output_file *file)
     }
     forget_paths(file);
 }
+
+bool output_close_all(output_file *files, size_t count, bool complete, failure *why)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (complete) {
+            complete = output_close(&files[i], why);
+        } else {
+            output_abandon(&files[i]);
+        }
+    }
+    return complete;
+}

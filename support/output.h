@@ -22,5 +22,8 @@ bool output_open_in(output_file *file, const char *folder, const char *name, fai
 /** Puts the new content in place. Either way the file is closed and nothing temporary is left. */
 bool output_close(output_file *file, failure *why);
 
+/** Closes the files, and puts them in place if they are `complete`. False unless all then are. */
+bool output_close_all(output_file *files, size_t count, bool complete, failure *why);
+
 /** Closes the file and leaves the old content. */
 void output_abandon(output_file *file);

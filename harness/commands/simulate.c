@@ -2,11 +2,16 @@
 #include "harness/commands/scenario_arguments.h"
 #include "support/output.h"
 
+#include <dirent.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     LAST_TRIAL = 1000000
 };
+
+/* How the description of a written scenario starts. */
+#define SIGNATURE "Simulated: trial "
 
 static const flag FLAGS[] = {
     {"--out", "DIR", "Write the files here, not to results/NAME-data"},
@@ -31,6 +36,41 @@ static bool check_plan(const scenario *plan, failure *why)
     return true;
 }
 
+static bool holds_files(const char *folder)
+{
+    DIR *listing = opendir(folder);
+    if (listing == NULL) {
+        return false;
+    }
+
+    const struct dirent *entry = readdir(listing);
+    while (entry != NULL && entry->d_name[0] == '.') {
+        entry = readdir(listing);
+    }
+    const bool found = entry != NULL;
+    closedir(listing);
+    return found;
+}
+
+/* A real recording's files have the same names, and may be the only copy. */
+static bool check_folder(const char *folder, const char *scenario_path, failure *why)
+{
+    if (!holds_files(folder)) {
+        return true;
+    }
+
+    failure unread = {0};
+    cJSON *earlier = json_read(scenario_path, &unread);
+    const char *description = cJSON_GetStringValue(cJSON_GetObjectItem(earlier, "description"));
+    const bool ours =
+        description != NULL && strncmp(description, SIGNATURE, strlen(SIGNATURE)) == 0;
+    cJSON_Delete(earlier);
+    return ours || FAIL(why,
+                        "%s: holds files that are not from posekeel simulate, and might be "
+                        "replaced; choose a new or empty folder with --out",
+                        folder);
+}
+
 /* Expectations and sweeps are of the world over all its trials, so they stay behind. */
 static cJSON *replay_scenario(const scenario *plan, size_t trial_number)
 {
@@ -42,7 +82,7 @@ static cJSON *replay_scenario(const scenario *plan, size_t trial_number)
     }
 
     char *description =
-        format_text("Simulated: trial %zu of %s, seed %zu.", trial_number, plan->name, plan->seed);
+        format_text(SIGNATURE "%zu of %s, seed %zu.", trial_number, plan->name, plan->seed);
     cJSON_AddStringToObject(replay, "description", description);
     cJSON_AddObjectToObject(replay, "recording");
     free(description);
@@ -57,7 +97,7 @@ static bool write_trial(const scenario *plan, size_t trial_number, const char *f
     cJSON *replay = replay_scenario(plan, trial_number);
     char *path = format_text("%s/scenario.json", folder);
 
-    const bool written = make_folder(folder, why) &&
+    const bool written = check_folder(folder, path, why) && make_folder(folder, why) &&
                          plan->task->export_trial(plan, &opened, folder, replay, why) &&
                          json_write(replay, path, why);
     if (written) {

@@ -10,3 +10,6 @@ typedef struct {
 extern const source_kind FINGERPRINT_WORLD;
 extern const source_kind FINGERPRINT_RECORDING;
 extern const method FINGERPRINT_METHODS[];
+
+bool fingerprint_export(const struct scenario *plan, const source *opened, const char *folder,
+                        struct cJSON *replay, failure *why);

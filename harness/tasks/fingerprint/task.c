@@ -122,5 +122,6 @@ const task FINGERPRINT_TASK = {
     .metric_count = METRIC_COUNT,
     .score = score,
     .write = write_trajectory,
+    .export_trial = fingerprint_export,
     .presentation = &FINGERPRINT_PRESENTATION,
 };

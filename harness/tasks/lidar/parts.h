@@ -6,3 +6,6 @@
 extern const source_kind LIDAR_WORLD;
 extern const source_kind LIDAR_RECORDING;
 extern const method LIDAR_METHODS[];
+
+bool lidar_export(const struct scenario *plan, const source *opened, const char *folder,
+                  struct cJSON *replay, failure *why);

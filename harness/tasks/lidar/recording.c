@@ -26,11 +26,18 @@ typedef enum {
 } log_format;
 
 typedef struct {
+    bool given;
+    pk_pose2 pose;
+    double position_sigma_m, heading_sigma_rad;
+} told_start;
+
+typedef struct {
     log_format format;
     const char *path;
     const char *truth;
     const char *database;
     number_rows route;
+    told_start start;
 } lidar_recording;
 
 typedef struct {
@@ -51,6 +58,19 @@ typedef struct {
 static const char *const FORMATS[] = {"carmen", "csv", NULL};
 static const char *const POINT_COLUMNS[] = {"x", "y", NULL};
 
+static const option START[] = {
+    {"x_m", NUMBER(told_start, pose.x, -1e7, 1e7),
+     .help = "In the frame of the truth and the route."},
+    {"y_m", NUMBER(told_start, pose.y, -1e7, 1e7), .help = "In the same frame."},
+    {"heading_deg", NUMBER(told_start, pose.heading, -360, 360),
+     .help = "Anticlockwise from its x axis."},
+    {"position_sigma_m", NUMBER(told_start, position_sigma_m, 1e-6, 100), DEFAULT(0.05),
+     .help = "How well the position is known, along each axis."},
+    {"heading_sigma_deg", NUMBER(told_start, heading_sigma_rad, 1e-4, 90), DEFAULT(2),
+     .help = "How well the heading is known."},
+    {0},
+};
+
 static const option OPTIONS[] = {
     {"format", CHOICE(lidar_recording, format, FORMATS), .help = "The form of the log."},
     {"path", PATH(lidar_recording, path), .help = "The log, or the folder of CSV files."},
@@ -63,6 +83,8 @@ static const option OPTIONS[] = {
      .help =
          "The corners of the surveyed line. Without truth the robot starts at the first, facing "
          "the second. Without corners the line runs straight ahead from the start."},
+    {"start", GROUP(lidar_recording, start, START), OPTIONAL,
+     .help = "The pose at the first scan, in place of the one from the truth or the route."},
     {0},
 };
 
@@ -174,6 +196,14 @@ static void brief(loaded_log *loaded, const lidar_sensors *sensors, const char *
     }
 }
 
+static pk_pose2_estimate estimate_of(const told_start *start)
+{
+    const double variance = pk_square(start->position_sigma_m);
+    return (pk_pose2_estimate){
+        {start->pose.x, start->pose.y, pk_wrap_angle(start->pose.heading)},
+        pk_mat3_diagonal(variance, variance, pk_square(start->heading_sigma_rad))};
+}
+
 static bool lay_route(loaded_log *loaded, const lidar_recording *settings, failure *why)
 {
     pk_pose2 *start = &loaded->briefing.start.pose;
@@ -193,7 +223,7 @@ static bool lay_route(loaded_log *loaded, const lidar_recording *settings, failu
         const double end_m = database->start_m + database->cell_m * (double)database->cell_count;
         LIST_APPEND(&loaded->route, pk_pose2_position(*start));
         LIST_APPEND(&loaded->route, pk_pose2_apply(*start, (pk_vec2){fmax(end_m, 1), 0}));
-    } else if (settings->truth == NULL) {
+    } else if (settings->truth == NULL && !settings->start.given) {
         const pk_vec2 first = loaded->route.items[0];
         const pk_vec2 leg = pk_vec2_subtract(loaded->route.items[1], first);
         *start = (pk_pose2){first.x, first.y, atan2(leg.y, leg.x)};
@@ -249,6 +279,9 @@ static bool load_log(const scenario *plan, void **setup, failure *why)
     if (read && settings->truth != NULL) {
         read = trajectory_read(settings->truth, &loaded->truth, why) &&
                start_at_truth(loaded, settings->truth, why);
+    }
+    if (settings->start.given) {
+        loaded->briefing.start = estimate_of(&settings->start);
     }
     if (read && sensors->light.enabled) {
         read = load_database(loaded, settings, why);

@@ -173,5 +173,6 @@ const task LIDAR_TASK = {
     .metric_count = LIDAR_METRIC_COUNT,
     .score = score,
     .write = write_trajectory,
+    .export_trial = lidar_export,
     .presentation = &LIDAR_PRESENTATION,
 };

@@ -1,7 +1,7 @@
 /* The recorded source. It runs from the first odometry stamp to the last. */
 #include "formats/robot_log.h"
 #include "harness/scenario/scenario.h"
-#include "harness/tasks/localization/options.h"
+#include "harness/tasks/localization/observations.h"
 #include "harness/tasks/localization/parts.h"
 #include "math/pose.h"
 
@@ -15,19 +15,18 @@ static const nanoseconds LONGEST_TRUTH_GAP = 2 * NANOSECONDS_PER_SECOND;
 
 typedef struct {
     robot_log log;
-    landmark_camera_model camera;
+    recorded_observations observations;
     LIST(pk_landmark) landmarks;
     localization_briefing briefing;
     nanoseconds start, end;
-    size_t first_sighting, sighting_end; /* Those that are used. */
 } loaded_log;
 
 typedef struct {
     const loaded_log *loaded;
     localization_truth truth;
     nanoseconds now;
-    size_t odometry; /* The row in force. */
-    size_t sighting; /* The next. */
+    size_t odometry;    /* The row in force. */
+    size_t observation; /* The next. */
     localization_motion motion;
     localization_observations batch;
 } replay;
@@ -63,66 +62,6 @@ static bool find_span(loaded_log *loaded, const char *path, failure *why)
     return true;
 }
 
-static bool choose_sightings(loaded_log *loaded, const char *path, failure *why)
-{
-    const robot_log *log = &loaded->log;
-    const sighting_row *rows = log->sightings.items;
-    size_t together = 0;
-    for (size_t i = 0; i < log->sightings.count && rows[i].stamp <= loaded->end; i++) {
-        loaded->sighting_end = i + 1;
-        if (rows[i].stamp < loaded->start) {
-            loaded->first_sighting = i + 1;
-            continue;
-        }
-        together = i > 0 && rows[i].stamp == rows[i - 1].stamp ? together + 1 : 1;
-        if (together > loaded->briefing.max_observations) {
-            loaded->briefing.max_observations = together;
-        }
-    }
-
-    if (loaded->briefing.max_observations > LOCALIZATION_MOST_OBSERVATIONS) {
-        return FAIL(why, "%s: %zu sightings share one stamp, and at most %d may; check the stamps",
-                    path, loaded->briefing.max_observations, LOCALIZATION_MOST_OBSERVATIONS);
-    }
-    if (log->sightings.count > 0 && loaded->first_sighting == loaded->sighting_end) {
-        return FAIL(why,
-                    "%s: the sightings (%.1f s to %.1f s) all lie outside the odometry (%.1f s to "
-                    "%.1f s); stamp both by the same clock",
-                    path, to_seconds(rows[0].stamp),
-                    to_seconds(rows[log->sightings.count - 1].stamp), to_seconds(loaded->start),
-                    to_seconds(loaded->end));
-    }
-    return true;
-}
-
-static void warn_of_sightings_left_out(const loaded_log *loaded, const char *path)
-{
-    const robot_log *log = &loaded->log;
-    const size_t used = loaded->sighting_end - loaded->first_sighting;
-    const struct {
-        size_t count;
-        const char *reason;
-    } groups[] = {
-        {log->sightings_of_robots, "of other robots"},
-        {log->sightings_of_unknown_ids, "of ids that the map lacks"},
-        {log->sightings.count - used, "from before or after the odometry"},
-    };
-
-    char *text = NULL;
-    for (size_t i = 0; i < COUNT_OF(groups); i++) {
-        if (groups[i].count > 0) {
-            char *longer = format_text("%s%s%zu %s", text ? text : "", text ? ", " : "",
-                                       groups[i].count, groups[i].reason);
-            free(text);
-            text = longer;
-        }
-    }
-    if (text != NULL) {
-        warn_user("%s: using %zu sightings; left out: %s", path, used, text);
-    }
-    free(text);
-}
-
 static void warn_of_missing_truth(const loaded_log *loaded, const char *path)
 {
     size_t missing = 0;
@@ -145,19 +84,21 @@ static void brief(loaded_log *loaded, const start_settings *start,
     }
 
     localization_briefing *briefing = &loaded->briefing;
-    briefing->map = (pk_map){NULL, 0, loaded->landmarks.items, loaded->landmarks.count};
+    briefing->map = (pk_map){loaded->log.walls.items, loaded->log.walls.count,
+                             loaded->landmarks.items, loaded->landmarks.count};
     briefing->odometry_noise = sensors->odometry;
+    briefing->max_observations = loaded->observations.most_together;
     briefing->start_known = start->given;
     if (start->given) {
         briefing->start = start_estimate(start, start->pose);
     }
-    loaded->camera = sensors->camera.model;
 }
 
 static void release_log(void *setup)
 {
     loaded_log *loaded = setup;
     robot_log_free(&loaded->log);
+    free(loaded->observations.used.items);
     free(loaded->landmarks.items);
     free(loaded);
 }
@@ -173,15 +114,12 @@ static bool load_log(const scenario *plan, void **setup, failure *why)
                           ? robot_log_read_mrclam(path, (int)settings->robot, &loaded->log, why)
                           : robot_log_read_csv(path, &loaded->log, why);
     if (!read || !find_span(loaded, path, why) ||
-        (sensors->camera.enabled && !choose_sightings(loaded, path, why))) {
+        !observations_choose(&loaded->log, sensors, path, &loaded->observations, why)) {
         release_log(loaded);
         return false;
     }
 
     brief(loaded, &settings->start, sensors);
-    if (sensors->camera.enabled) {
-        warn_of_sightings_left_out(loaded, path);
-    }
     warn_of_missing_truth(loaded, path);
     *setup = loaded;
     return true;
@@ -196,7 +134,6 @@ static source open_replay(const void *setup, size_t index __attribute__((unused)
     player->truth.map = loaded->briefing.map;
     player->truth.named_landmarks = loaded->log.landmarks.items;
     player->now = loaded->start;
-    player->sighting = loaded->first_sighting;
     return (source){player, &loaded->briefing, &player->truth, loaded->start, loaded->end};
 }
 
@@ -216,19 +153,22 @@ static measurement play_motion(replay *player, nanoseconds until)
     return (measurement){stamp, LOCALIZATION_MOTION, &player->motion};
 }
 
-static measurement play_sightings(replay *player)
+/* INT64_MAX after the last. */
+static nanoseconds next_observation_stamp(const replay *player)
 {
-    const loaded_log *loaded = player->loaded;
+    const recorded_observations *all = &player->loaded->observations;
+    return player->observation < all->used.count ? all->used.items[player->observation].stamp
+                                                 : INT64_MAX;
+}
+
+static measurement play_observations(replay *player)
+{
+    const stamped_observation *rows = player->loaded->observations.used.items;
     localization_truth *truth = &player->truth;
     truth->seen.count = 0;
     truth->seen_stamp = player->now;
-    for (; player->sighting < loaded->sighting_end; player->sighting++) {
-        const sighting_row *row = &loaded->log.sightings.items[player->sighting];
-        if (row->stamp != player->now) {
-            break;
-        }
-        LIST_APPEND(&truth->seen, landmark_sighting(&loaded->camera, (int)row->landmark,
-                                                    row->range_m, row->bearing_rad));
+    for (; next_observation_stamp(player) == player->now; player->observation++) {
+        LIST_APPEND(&truth->seen, rows[player->observation].observation);
     }
 
     player->batch = (localization_observations){truth->seen.items, truth->seen.count};
@@ -243,18 +183,16 @@ static source_step next_in_replay(void *state, measurement *next, failure *why)
     const size_t tick = player->truth.track.count;
     const nanoseconds next_tick =
         tick < loaded->briefing.tick_count ? tick_stamp(loaded, tick) : INT64_MAX;
-    const nanoseconds next_sighting = player->sighting < loaded->sighting_end
-                                          ? loaded->log.sightings.items[player->sighting].stamp
-                                          : INT64_MAX;
-    const nanoseconds due = next_sighting < next_tick ? next_sighting : next_tick;
+    const nanoseconds next_observation = next_observation_stamp(player);
+    const nanoseconds due = next_observation < next_tick ? next_observation : next_tick;
     if (due == INT64_MAX) {
         return SOURCE_ENDED;
     }
 
     if (due > player->now) {
         *next = play_motion(player, due);
-    } else if (due == next_sighting) {
-        *next = play_sightings(player);
+    } else if (due == next_observation) {
+        *next = play_observations(player);
     } else {
         LIST_APPEND(&player->truth.track, truth_at(loaded, due));
         *next = (measurement){due, LOCALIZATION_RECORD, NULL};

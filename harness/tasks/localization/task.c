@@ -141,5 +141,6 @@ const task LOCALIZATION_TASK = {
     .metric_count = METRIC_COUNT,
     .score = score,
     .write = write_trajectory,
+    .export_trial = localization_export,
     .presentation = &LOCALIZATION_PRESENTATION,
 };
