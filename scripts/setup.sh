@@ -42,6 +42,13 @@ LINT_PACKAGES=(
     libomp-dev
     shellcheck
 )
+SLURM_PACKAGES=(
+    iproute2
+    munge
+    slurm-client
+    slurmctld
+    slurmd
+)
 PEER_PACKAGES=(
     libeigen3-dev
     libopencv-calib3d-dev
