@@ -1,9 +1,11 @@
 #include "bench/report.h"
 
+#include "bench/growth.h"
 #include "bench/timer.h"
 #include "viz/page.h"
 #include "viz/plot.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,6 +50,14 @@ static phrase each_second(double rate)
     return in_units(rate, (const char *const[]){"", " k", " M", " G"});
 }
 
+static phrase peak_memory(const bench_case *one)
+{
+    if (isnan(one->peak_bytes)) {
+        return (phrase){"not measured"};
+    }
+    return in_units(one->peak_bytes / 1e3, (const char *const[]){" kB", " MB", " GB", " TB"});
+}
+
 static phrase speed_ratio(const bench_case *one, const bench_case *other)
 {
     return one == other ? (phrase){"-"} : rounded(one->rate / other->rate, "x");
@@ -74,11 +84,18 @@ static bool is_yardstick(const bench_group *group, size_t index)
                            : index == 0 && group->cases.count > 1;
 }
 
+static bool ends_kernel(const bench_suite *suite, size_t index)
+{
+    return index + 1 == suite->count ||
+           suite->items[index + 1].kernel != suite->items[index].kernel;
+}
+
 static void print_group(const bench_group *group, int name_width, FILE *stream)
 {
     const bench_case *cases = group->cases.items;
-    fprintf(stream, "%s (one item: %s)\n  %-*s%*s%*s%9s", group->name, group->kernel->item,
-            name_width, "", NUMBER_WIDTH, "time/item", NUMBER_WIDTH, "items/s", "spread");
+    fprintf(stream, "%s (one item: %s)\n  %-*s%*s%*s%9s%*s", group->name, group->kernel->item,
+            name_width, "", NUMBER_WIDTH, "time/item", NUMBER_WIDTH, "items/s", "spread",
+            NUMBER_WIDTH, "peak memory");
     if (group->kernel->error != NULL) {
         fprintf(stream, "%*s", NUMBER_WIDTH, group->kernel->error_name);
     }
@@ -92,9 +109,10 @@ static void print_group(const bench_group *group, int name_width, FILE *stream)
     fputc('\n', stream);
 
     for (size_t i = 0; i < group->cases.count; i++) {
-        fprintf(stream, "  %-*s%*s%*s%8.0f%%", name_width, cases[i].implementation->name,
+        fprintf(stream, "  %-*s%*s%*s%8.0f%%%*s", name_width, cases[i].implementation->name,
                 NUMBER_WIDTH, time_each(cases[i].rate).text, NUMBER_WIDTH,
-                each_second(cases[i].rate).text, 100 * spread(&cases[i]));
+                each_second(cases[i].rate).text, 100 * spread(&cases[i]), NUMBER_WIDTH,
+                peak_memory(&cases[i]).text);
         if (group->kernel->error != NULL) {
             fprintf(stream, "%*s", NUMBER_WIDTH, rounded(cases[i].error, "").text);
         }
@@ -120,6 +138,9 @@ void bench_print(const bench_suite *suite, FILE *stream)
     for (size_t i = 0; i < suite->count; i++) {
         print_group(&suite->items[i], (int)name_width, stream);
         fputc('\n', stream);
+        if (ends_kernel(suite, i)) {
+            growth_print(suite, suite->items[i].kernel, stream);
+        }
     }
 }
 
@@ -179,6 +200,7 @@ static void write_headings(page *document, const bench_group *group)
     LIST_APPEND(&headings, copy_text("Implementation"));
     LIST_APPEND(&headings, copy_text("Time an item"));
     LIST_APPEND(&headings, copy_text("Spread"));
+    LIST_APPEND(&headings, copy_text("Peak memory"));
     LIST_APPEND(&headings, copy_text("Difference"));
     if (group->kernel->error != NULL) {
         LIST_APPEND(&headings, copy_text(group->kernel->error_name));
@@ -208,6 +230,7 @@ static void write_table(page *document, const bench_group *group)
                   time_each(one->highest_rate).text, time_each(one->lowest_rate).text);
         page_cell(document, spread(one) > NOISY_SPREAD ? TONE_WARNING : TONE_PLAIN, "%.0f%%",
                   100 * spread(one));
+        page_cell(document, TONE_PLAIN, "%s", peak_memory(one).text);
         page_cell(document, TONE_PLAIN, "%.1g", one->difference);
         if (group->kernel->error != NULL) {
             page_cell(document, TONE_PLAIN, "%s", rounded(one->error, "").text);
@@ -252,17 +275,24 @@ void bench_write_report(const bench_suite *suite, const char *machine, FILE *str
     for (size_t i = 0; i < suite->count; i++) {
         const bench_group *group = &suite->items[i];
         page_section(document, group->name);
-        page_paragraph(document, "%s An item is one %s.", group->kernel->description,
-                       group->kernel->item);
+        if (i == 0 || ends_kernel(suite, i - 1)) {
+            page_paragraph(document, "%s An item is one %s.", group->kernel->description,
+                           group->kernel->item);
+        }
         write_table(document, group);
         if (group->cases.count > 1) {
             write_chart(document, group);
+        }
+        if (ends_kernel(suite, i)) {
+            growth_write(document, suite, group->kernel);
         }
     }
 
     page_note(document,
               "Times are processor time on one thread: the median of %d repetitions, run in "
-              "shuffled order. Spread is their range over their median. Difference is the "
+              "shuffled order. Spread is their range over their median. Peak memory is the most "
+              "heap held while an implementation is created and run once; the shared input, the "
+              "stack and BLAS's own buffers are not in it. Difference is the "
               "largest between an answer and that of the kernel's first implementation. A \"vs\" "
               "column is the row's speed over that implementation's.",
               TIMER_REPETITIONS);

@@ -1,5 +1,6 @@
 #include "bench/suite.h"
 
+#include "bench/heap.h"
 #include "bench/timer.h"
 #include "math/statistics.h"
 
@@ -12,11 +13,19 @@ static char *sized_name(const char *name, size_t size)
     return size == 0 ? copy_text(name) : format_text("%s/%zu", name, size);
 }
 
-static double *answer_of(const bench_implementation *implementation, void *instance, size_t count)
+/** Creates the case's instance and runs it once. */
+static void start(bench_case *one, const bench_workload *workload)
+{
+    heap_watch_begin();
+    one->instance = one->implementation->create(workload->input);
+    one->implementation->run(one->instance);
+    one->peak_bytes = heap_watch_end();
+}
+
+static double *answer_of(const bench_case *one, size_t count)
 {
     double *numbers = allocate(count, sizeof *numbers);
-    implementation->run(instance);
-    implementation->answer(instance, numbers);
+    one->implementation->answer(one->instance, numbers);
     return numbers;
 }
 
@@ -30,24 +39,35 @@ static double largest_difference(size_t count, const double *a, const double *b)
     return largest;
 }
 
-/** Creates the group's cases, and compares each with the first implementation, chosen or not. */
-static void set_up(bench_group *group, size_t size)
+/** The answer of the kernel's first implementation, chosen or not. */
+static double *expected_answer(const bench_group *group)
 {
-    group->workload = group->kernel->make_workload(size);
+    bench_case first = {.implementation = group->kernel->implementations[0]};
+    if (group->cases.items[0].implementation == first.implementation) {
+        return answer_of(&group->cases.items[0], group->workload.answer_count);
+    }
+
+    start(&first, &group->workload);
+    double *expected = answer_of(&first, group->workload.answer_count);
+    first.implementation->destroy(first.instance);
+    return expected;
+}
+
+static void set_up(bench_group *group)
+{
+    group->workload = group->kernel->make_workload(group->size);
+    for (size_t i = 0; i < group->cases.count; i++) {
+        start(&group->cases.items[i], &group->workload);
+    }
+
     const size_t count = group->workload.answer_count;
-
-    const bench_implementation *first = group->kernel->implementations[0];
-    void *reference = first->create(group->workload.input);
-    double *expected = answer_of(first, reference, count);
-    first->destroy(reference);
-
+    double *expected = expected_answer(group);
     for (size_t i = 0; i < group->cases.count; i++) {
         bench_case *one = &group->cases.items[i];
-        one->instance = one->implementation->create(group->workload.input);
         if (one->implementation->answer == NULL) {
             continue;
         }
-        double *found = answer_of(one->implementation, one->instance, count);
+        double *found = answer_of(one, count);
         one->difference = largest_difference(count, found, expected);
         if (group->kernel->error != NULL) {
             one->error = group->kernel->error(group->workload.input, found);
@@ -60,7 +80,7 @@ static void set_up(bench_group *group, size_t size)
 static void add_group(bench_suite *suite, const bench_kernel *kernel, size_t size,
                       const regex_t *filter)
 {
-    bench_group group = {.kernel = kernel};
+    bench_group group = {.kernel = kernel, .size = size};
     for (const bench_implementation *const *each = kernel->implementations; *each; each++) {
         char *unsized = format_text("%s/%s", kernel->name, (*each)->name);
         char *name = sized_name(unsized, size);
@@ -75,7 +95,7 @@ static void add_group(bench_suite *suite, const bench_kernel *kernel, size_t siz
 
     if (group.cases.count > 0) {
         group.name = sized_name(kernel->name, size);
-        set_up(&group, size);
+        set_up(&group);
         LIST_APPEND(suite, group);
     }
 }
@@ -137,7 +157,7 @@ bool bench_agrees(const bench_suite *suite, failure *why)
     return true;
 }
 
-void bench_time(bench_suite *suite, double seconds, FILE *json)
+void bench_time(bench_suite *suite, double seconds, const char *machine, FILE *json)
 {
     LIST(timer_job) jobs = {0};
     for (size_t i = 0; i < suite->count; i++) {
@@ -149,11 +169,12 @@ void bench_time(bench_suite *suite, double seconds, FILE *json)
                                            .instance = one->instance,
                                            .items = group->workload.items,
                                            .error_name = group->kernel->error_name,
-                                           .error = one->error});
+                                           .error = one->error,
+                                           .peak_bytes = one->peak_bytes});
         }
     }
 
-    timer_run(jobs.count, jobs.items, seconds, json);
+    timer_run(jobs.count, jobs.items, seconds, machine, json);
 
     size_t next = 0;
     for (size_t i = 0; i < suite->count; i++) {

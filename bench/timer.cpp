@@ -2,6 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include <cmath>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -41,6 +42,9 @@ void time_job(benchmark::State &state, const timer_job *job)
     if (job->error_name != nullptr) {
         state.counters[job->error_name] = job->error;
     }
+    if (!std::isnan(job->peak_bytes)) {
+        state.counters["peak_memory_bytes"] = job->peak_bytes;
+    }
 }
 
 /** Settings go in as flags, because the matching methods would lengthen the benchmarks' names. */
@@ -65,9 +69,11 @@ void configure(double seconds)
 
 } // namespace
 
-void timer_run(size_t count, timer_job *jobs, double seconds, FILE *json)
+void timer_run(size_t count, timer_job *jobs, double seconds, const char *machine, FILE *json)
 {
     configure(seconds);
+    benchmark::AddCustomContext("posekeel_machine", machine);
+    benchmark::AddCustomContext("posekeel_version", std::to_string(TIMER_JSON_VERSION));
     for (size_t i = 0; i < count; i++) {
         benchmark::RegisterBenchmark(jobs[i].name, time_job, &jobs[i]);
     }

@@ -9,7 +9,8 @@ extern "C" {
 #endif
 
 enum {
-    TIMER_REPETITIONS = 9
+    TIMER_REPETITIONS = 9,
+    TIMER_JSON_VERSION = 1 /**< Of what we add to Google Benchmark's JSON. */
 };
 
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
     size_t items;           /**< In one run. */
     const char *error_name; /**< If not null, `error` goes into the JSON under this name. */
     double error;
+    double peak_bytes;               /**< Goes into the JSON unless it is NaN. */
     double rates[TIMER_REPETITIONS]; /**< Found: items in a second of processor time. */
 } timer_job;
 
@@ -26,7 +28,7 @@ typedef struct {
  * Times each job for about `seconds` in all, and writes Google Benchmark's JSON. The repetitions of
  * all jobs are shuffled, so that a busy spell on the machine does not fall on one of them.
  */
-void timer_run(size_t count, timer_job *jobs, double seconds, FILE *json);
+void timer_run(size_t count, timer_job *jobs, double seconds, const char *machine, FILE *json);
 
 #ifdef __cplusplus
 }

@@ -13,3 +13,8 @@ void blas_prepare(void)
         blas_thread_shutdown_(); // Idle workers would spin for a while before they sleep.
     }
 }
+
+const char *blas_kernel(void)
+{
+    return openblas_get_corename();
+}

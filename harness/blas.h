@@ -6,3 +6,6 @@
  * do. Call it before starting any thread.
  */
 void blas_prepare(void);
+
+/** The kernel that OpenBLAS chose for this processor, such as "Haswell". */
+const char *blas_kernel(void);

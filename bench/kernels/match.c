@@ -99,7 +99,7 @@ static const bench_implementation match_portable = {
 static const bench_implementation *const implementations[] = {&match_posekeel, &match_portable,
                                                               NULL};
 
-static const size_t sizes[] = {519, 2000, 0};
+static const size_t sizes[] = {150, 519, 2000, 0};
 
 const bench_kernel match_kernel = {
     .name = "match",

@@ -1,5 +1,6 @@
 #include "bench/report.h"
 #include "bench/suite.h"
+#include "harness/blas.h"
 #include "harness/commands/command.h"
 #include "harness/run/results_json.h"
 #include "math/cpu.h"
@@ -7,7 +8,7 @@
 
 #include <stdlib.h>
 
-static const double SECONDS_EACH = 1;
+static const double SECONDS_EACH = 0.5;
 
 static const flag FLAGS[] = {
     {"--filter", "REGEX", "Time only the benchmarks whose names match"},
@@ -26,11 +27,13 @@ static char *describe_machine(void)
 {
     cJSON *root = cJSON_CreateObject();
     add_machine_and_build(root);
-    char *text =
-        format_text("Processor: %s (%s, %s vectors). Posekeel %s, %s build, %s.",
-                    fact(root, "machine", "processor"), fact(root, "machine", "architecture"),
-                    pk_vectors_name(pk_vectors_best()), fact(root, "build", "posekeel"),
-                    fact(root, "build", "type"), fact(root, "build", "compiler"));
+    char *text = format_text(
+        "Processor: %s (%s, %.0f cores, %s vectors). BLAS: OpenBLAS, %s kernel. Posekeel %s, %s "
+        "build, %s.",
+        fact(root, "machine", "processor"), fact(root, "machine", "architecture"),
+        cJSON_GetNumberValue(cJSON_GetObjectItem(cJSON_GetObjectItem(root, "machine"), "cores")),
+        pk_vectors_name(pk_vectors_best()), blas_kernel(), fact(root, "build", "posekeel"),
+        fact(root, "build", "type"), fact(root, "build", "compiler"));
     cJSON_Delete(root);
     return text;
 }
@@ -49,7 +52,9 @@ static bool time_suite(bench_suite *suite, const char *folder, failure *why)
     fprintf(stderr, "Timing %zu benchmark%s, for about %g s each.\n", count, count == 1 ? "" : "s",
             SECONDS_EACH);
 
-    bench_time(suite, SECONDS_EACH, file.stream);
+    char *machine = describe_machine();
+    bench_time(suite, SECONDS_EACH, machine, file.stream);
+    free(machine);
     return output_close(&file, why);
 }
 
