@@ -35,6 +35,11 @@ TEST_PACKAGES=(
     xvfb
     zbar-tools
 )
+# Large, so only .ci/run installs them. Without them the test of the reports is skipped.
+BROWSER_PACKAGES=(
+    chromium
+    poppler-utils
+)
 LINT_PACKAGES=(
     clang-format
     clang-tidy

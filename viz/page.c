@@ -178,6 +178,15 @@ void page_cell(page *document, page_tone tone, const char *format, ...)
     free(text);
 }
 
+void page_command_cell(page *document, const char *format, ...)
+{
+    FORMAT_INTO(text, format);
+    begin_cell(document, TONE_PLAIN);
+    write_element(document->stream, "kbd", text);
+    end_cell(document);
+    free(text);
+}
+
 void page_series_cell(page *document, colour swatch, const char *name)
 {
     begin_cell(document, TONE_PLAIN);

@@ -52,6 +52,10 @@ void page_table(page *document, size_t columns, const char *const *headings);
 void page_cell(page *document, page_tone tone, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/** A cell that holds a command to copy. It wraps, and one click selects all of it. */
+void page_command_cell(page *document, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
 /** A cell that names a series, with a swatch of its colour. */
 void page_series_cell(page *document, colour swatch, const char *name);
 

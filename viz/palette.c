@@ -17,11 +17,11 @@ const colour palette_sensor = {190, 150, 20, 255};
 
 colour palette_series(size_t index)
 {
-    // Okabe and Ito (2008). Grey stands in for their yellow, which is too faint on white,
-    // and Paul Tol's wine for their black, which is the truth's.
+    // Okabe and Ito (2008). Paul Tol's indigo stands in for their yellow, which is too faint on
+    // white, and his wine for their black, which is the truth's.
     static const colour series[] = {
-        {0, 114, 178, 255}, {213, 94, 0, 255},   {0, 158, 115, 255},   {204, 121, 167, 255},
-        {230, 159, 0, 255}, {86, 180, 233, 255}, {130, 130, 130, 255}, {136, 34, 85, 255},
+        {0, 114, 178, 255}, {213, 94, 0, 255},   {0, 158, 115, 255}, {204, 121, 167, 255},
+        {230, 159, 0, 255}, {86, 180, 233, 255}, {51, 34, 136, 255}, {136, 34, 85, 255},
     };
     return series[index % COUNT_OF(series)];
 }

@@ -1,26 +1,121 @@
 #include "harness/commands/scenario_arguments.h"
+#include "harness/view/frames.h"
 #include "harness/view/window.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 /** How far through the trial a screenshot is taken, unless the user names the moment. */
 static const double SCREENSHOT_SHARE = 0.75;
 
 static const double LATEST_MOMENT_S = 1e9;
+static const double FRAME_INTERVAL_S = 0.1;
+static const double LEAST_FRAME_INTERVAL_S = 0.001;
 
 static const flag FLAGS[] = {
     {"--screenshot", "FILE.png", "Write a picture instead of opening a window; needs no display"},
-    {"--at", "SECONDS", "Start paused at this time, or take the screenshot then"},
+    {"--record", "DIR", "Write PNG frames instead of opening a window; needs no display"},
+    {"--at", "SECONDS", "Start paused at this time, or take the screenshot or first frame then"},
+    {"--until", "SECONDS", "Record up to this time, not to the end"},
+    {"--every", "SECONDS", "Record frames this far apart, not 0.1 s"},
+    {"--hide", "NAME", "Leave this estimator out of the picture; may be repeated"},
     {"--trial", "N", "Show this trial of the run, counting from 1"},
     {"--seed", "N", SEED_FLAG_HELP},
     {"--set", "KEY=VALUE", SET_FLAG_HELP},
     {0},
 };
 
-static bool take_screenshot(viewer *view, canvas *painter, const char *path, failure *why)
+static bool check_flags(const arguments *given, failure *why)
+{
+    const bool records = argument_given(given, "--record");
+    if (records && argument_given(given, "--screenshot")) {
+        return FAIL(why, "give either --record or --screenshot, not both");
+    }
+    if (!records && (argument_given(given, "--until") || argument_given(given, "--every"))) {
+        return FAIL(why, "--until and --every choose the frames to record; add --record DIR");
+    }
+    return true;
+}
+
+static bool hide(viewer *view, const char *name, failure *why)
+{
+    const scenario *plan = view->running->plan;
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        if (strcmp(plan->estimators.items[which].name, name) == 0) {
+            return view->hidden[which] || viewer_toggle_estimator(view, which) ||
+                   FAIL(why, "--hide %s would leave no estimator to show; keep one", name);
+        }
+    }
+
+    char *names = copy_text(plan->estimators.items[0].name);
+    for (size_t which = 1; which < plan->estimators.count; which++) {
+        char *longer = format_text("%s, %s", names, plan->estimators.items[which].name);
+        free(names);
+        names = longer;
+    }
+    (void)FAIL(why, "--hide: no estimator is named \"%s\"; choose from %s", name, names);
+    free(names);
+    return false;
+}
+
+static bool hide_all_named(viewer *view, const arguments *given, failure *why)
+{
+    for (size_t i = 0; i < given->flags.count; i++) {
+        const given_flag *one = &given->flags.items[i];
+        if (strcmp(one->flag->name, "--hide") == 0 && !hide(view, one->value, why)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/** The picture belongs to the canvas. */
+static const SDL_Surface *paint(viewer *view, canvas *painter)
 {
     draw_list *picture = viewer_draw(view, VIEWER_WIDTH, VIEWER_HEIGHT);
-    const bool written = write_png(canvas_paint(painter, picture, 1), path, why);
+    const SDL_Surface *painted = canvas_paint(painter, picture, 1);
     draw_list_destroy(picture);
-    return written;
+    return painted;
+}
+
+/** Records from the moment shown. The last frame is at --until, or else at the end. */
+static bool record(viewer *view, canvas *painter, const arguments *given, failure *why)
+{
+    const nanoseconds start = view->running->source.start;
+    const nanoseconds end = view->running->source.end;
+    double every_s = FRAME_INTERVAL_S;
+    double until_s = LATEST_MOMENT_S;
+    frame_series frames;
+    if (!argument_number(given, "--every", LEAST_FRAME_INTERVAL_S, LATEST_MOMENT_S, &every_s,
+                         why) ||
+        !argument_number(given, "--until", to_seconds(view->clock - start), LATEST_MOMENT_S,
+                         &until_s, why) ||
+        !frames_begin(&frames, argument_text(given, "--record"), why)) {
+        return false;
+    }
+
+    const nanoseconds last =
+        until_s < to_seconds(end - start) ? start + from_seconds(until_s) : end;
+    view->paused = false;
+    bool recorded = frames_add(&frames, paint(view, painter), why);
+    while (recorded && view->clock < last) {
+        recorded = viewer_advance(view, fmin(every_s, to_seconds(last - view->clock)), why) &&
+                   frames_add(&frames, paint(view, painter), why);
+    }
+
+    frames_end(&frames);
+    return recorded;
+}
+
+static bool present(viewer *view, canvas *painter, const arguments *given, failure *why)
+{
+    if (argument_given(given, "--screenshot")) {
+        return write_png(paint(view, painter), argument_text(given, "--screenshot"), why);
+    }
+    if (argument_given(given, "--record")) {
+        return record(view, painter, given, why);
+    }
+    return window_show(view, painter, why);
 }
 
 static bool show(viewer *view, const arguments *given, failure *why)
@@ -39,14 +134,16 @@ static bool show(viewer *view, const arguments *given, failure *why)
 
     canvas *painter = canvas_create(why);
     const bool shown = painter != NULL && viewer_advance(view, moment_s, why) &&
-                       (screenshot != NULL ? take_screenshot(view, painter, screenshot, why)
-                                           : window_show(view, painter, why));
+                       present(view, painter, given, why);
     canvas_destroy(painter);
     return shown;
 }
 
 static exit_status run_view(const arguments *given, failure *why)
 {
+    if (!check_flags(given, why)) {
+        return STATUS_BAD_INPUT;
+    }
     scenario *plan = scenario_from_arguments(given, why);
     if (plan == NULL) {
         return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
@@ -59,7 +156,7 @@ static exit_status run_view(const arguments *given, failure *why)
     bool shown = false;
     if (argument_count(given, "--trial", 1, last_trial, &trial_number, why) &&
         viewer_open(&view, plan, trial_number - 1, why)) {
-        shown = show(&view, given, why);
+        shown = hide_all_named(&view, given, why) && show(&view, given, why);
         viewer_close(&view);
     }
 
@@ -72,7 +169,7 @@ const command VIEW_COMMAND = {
     .operands = "SCENARIO",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "Watch one trial in a window, or take a picture of it",
+    .summary = "Watch one trial in a window, or take pictures of it",
     .details = "In the window, Space pauses and H lists the other keys.",
     .flags = FLAGS,
     .run = run_view,

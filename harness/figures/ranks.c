@@ -30,14 +30,26 @@ size_t estimator_of_rank(const scenario *plan, size_t rank)
     return rank <= leader ? rank - 1 : rank;
 }
 
+/** An estimator keeps its look when others are hidden. */
+static size_t look_of(const scenario *plan, size_t which)
+{
+    const scenario *whole = plan->whole;
+    for (size_t i = 0; whole != NULL && i < whole->estimators.count; i++) {
+        if (strcmp(whole->estimators.items[i].name, plan->estimators.items[which].name) == 0) {
+            return rank_of(whole, i);
+        }
+    }
+    return rank_of(plan, which);
+}
+
 colour estimator_colour(const scenario *plan, size_t which)
 {
-    return palette_series(rank_of(plan, which));
+    return palette_series(look_of(plan, which));
 }
 
 draw_pen estimator_pen(const scenario *plan, size_t which, double width)
 {
     static const double dashes[] = {0, 7, 4};
-    const size_t rank = rank_of(plan, which);
+    const size_t rank = look_of(plan, which);
     return (draw_pen){palette_series(rank), width, dashes[rank % COUNT_OF(dashes)]};
 }

@@ -2,6 +2,7 @@
 
 #include "harness/figures/ranks.h"
 #include "harness/presentation.h"
+#include "harness/report/replay.h"
 #include "harness/report/verdict.h"
 #include "viz/plot.h"
 
@@ -10,6 +11,11 @@
 
 /** Values that span more than this factor are plotted on a logarithmic axis. */
 static const double WIDEST_LINEAR_SPAN = 20;
+
+/** More than these do not fit across a printed page. */
+enum {
+    MOST_METRICS_IN_TABLE = 8
+};
 
 /** "Position RMSE (m)". The caller frees it. */
 static char *metric_heading(const metric *measure)
@@ -55,33 +61,46 @@ static void write_metric_cell(page *report, const metric_summary *figure)
     free(spread);
 }
 
-static void write_table(page *report, const summary *results)
+static void write_table(page *report, const summary *results, size_t count,
+                        const size_t *metric_indices)
 {
     const scenario *plan = results->plan;
-    const metric *metrics = plan->task->metrics;
 
-    char **headings = allocate(1 + plan->task->metric_count, sizeof *headings);
-    size_t columns = 0;
-    headings[columns++] = copy_text("Estimator");
-    for (size_t i = 0; i < plan->task->metric_count; i++) {
-        if (summary_lists_metric(results, i)) {
-            headings[columns++] = metric_heading(&metrics[i]);
-        }
+    char *headings[1 + MOST_METRICS_IN_TABLE] = {copy_text("Estimator")};
+    for (size_t i = 0; i < count; i++) {
+        headings[1 + i] = metric_heading(&plan->task->metrics[metric_indices[i]]);
     }
-    page_table(report, columns, (const char *const *)headings);
-    for (size_t i = 0; i < columns; i++) {
+    page_table(report, 1 + count, (const char *const *)headings);
+    for (size_t i = 0; i <= count; i++) {
         free(headings[i]);
     }
-    free(headings);
 
     for (size_t which = 0; which < plan->estimators.count; which++) {
         page_series_cell(report, estimator_colour(plan, which), plan->estimators.items[which].name);
-        for (size_t i = 0; i < plan->task->metric_count; i++) {
-            if (summary_lists_metric(results, i)) {
-                write_metric_cell(report, summary_metric(results, which, i));
-            }
+        for (size_t i = 0; i < count; i++) {
+            write_metric_cell(report, summary_metric(results, which, metric_indices[i]));
         }
     }
+}
+
+/** Shares the metrics evenly among as few tables as hold them. */
+static void write_tables(page *report, const summary *results)
+{
+    size_t *listed = allocate(results->plan->task->metric_count, sizeof *listed);
+    size_t count = 0;
+    for (size_t i = 0; i < results->plan->task->metric_count; i++) {
+        if (summary_lists_metric(results, i)) {
+            listed[count++] = i;
+        }
+    }
+
+    const size_t tables = (count + MOST_METRICS_IN_TABLE - 1) / MOST_METRICS_IN_TABLE;
+    for (size_t table = 0; table < tables; table++) {
+        const size_t first = table * count / tables;
+        const size_t end = (table + 1) * count / tables;
+        write_table(report, results, end - first, listed + first);
+    }
+    free(listed);
 }
 
 static void explain_table(page *report, const summary *results)
@@ -181,16 +200,7 @@ static void write_glossary(page *report, const summary *results)
     }
 }
 
-static void write_how_to_repeat(page *report)
-{
-    page_section(report, "Repeat this run");
-    page_paragraph(report, "The `scenario.json` beside this report has every setting filled in. In "
-                           "this folder, these repeat the run and replay its first trial:");
-    page_code(report, "posekeel run scenario.json --out again\n"
-                      "posekeel view scenario.json --trial 1");
-}
-
-void report_write(const summary *results, const trial *first, FILE *stream)
+void report_write(const summary *results, const trial *first, const char *folder, FILE *stream)
 {
     const scenario *plan = results->plan;
     char *subtitle =
@@ -207,10 +217,14 @@ void report_write(const summary *results, const trial *first, FILE *stream)
     if (plan->description != NULL) {
         page_paragraph(report, "%s", plan->description);
     }
-    write_table(report, results);
+    write_tables(report, results);
     explain_table(report, results);
     if (plan->task->presentation->write_summary != NULL) {
         plan->task->presentation->write_summary(results, report);
+    }
+
+    if (plan->trials > 1) {
+        write_worst_trials(report, results, folder);
     }
 
     plan->task->presentation->write_figures(first, report);
@@ -218,6 +232,6 @@ void report_write(const summary *results, const trial *first, FILE *stream)
         write_spreads(report, results);
     }
     write_glossary(report, results);
-    write_how_to_repeat(report);
+    write_how_to_repeat(report, folder);
     page_end(report);
 }

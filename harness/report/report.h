@@ -6,5 +6,8 @@
 
 #include <stdio.h>
 
-/** `first` is the finished first trial, from which the task draws its figures. */
-void report_write(const summary *results, const trial *first, FILE *stream);
+/**
+ * `first` is the finished first trial, from which the task draws its figures.
+ * `folder` is where the results go, which the report's commands name.
+ */
+void report_write(const summary *results, const trial *first, const char *folder, FILE *stream);

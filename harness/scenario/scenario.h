@@ -36,6 +36,9 @@ typedef struct scenario {
 
     LIST(estimator_choice) estimators;
     LIST(expectation) expectations;
+
+    /** In a copy that leaves some estimators out of a picture, the original; else null. */
+    const struct scenario *whole;
 } scenario;
 
 /** A change from the command line, such as "trials=5". */

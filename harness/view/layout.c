@@ -11,8 +11,11 @@ static const double MARGIN = 14;
 static const double HEADER_HEIGHT = 48;
 static const double PANEL_WIDTH = 310;
 static const double LINE_HEIGHT = 22;
+static const double KEY_WIDTH = 14;
 static const double LEAST_DETAIL_HEIGHT = 130;
 
+static const double HIDDEN_OPACITY = 0.2;
+static const size_t LAST_DIGIT_KEY = 9;
 static const double STRIP_SHARE_OF_HEIGHT = 0.22;
 
 static text_style body_style(colour ink, text_align align)
@@ -74,6 +77,16 @@ static void draw_header(const viewer *view, draw_list *list, double width)
     draw_box(list, progress, palette_wall, (draw_pen){0});
 }
 
+static char *status_of(const viewer *view, size_t which)
+{
+    if (view->hidden[which]) {
+        return copy_text("hidden");
+    }
+    return view->running->estimators[which].failed
+               ? copy_text("failed")
+               : presentation_of(view)->describe(view->running, which);
+}
+
 /** Lists the estimators from the top of the area, and returns the height taken. */
 static double draw_estimators(const viewer *view, draw_list *list, draw_rect area)
 {
@@ -82,17 +95,23 @@ static double draw_estimators(const viewer *view, draw_list *list, draw_rect are
 
     for (size_t which = 0; which < running->estimator_count; which++) {
         const double top = area.y + (double)(which + 1) * LINE_HEIGHT;
-        const trial_estimator *one = &running->estimators[which];
+        const colour ink = colour_faded(estimator_colour(running->plan, which),
+                                        view->hidden[which] ? HIDDEN_OPACITY : 1);
         const legend_entry entry = {
-            one->choice->name, LEGEND_LINE, {estimator_colour(running->plan, which), 3, 0}};
-        char *status =
-            one->failed ? copy_text("failed") : presentation_of(view)->describe(running, which);
+            running->estimators[which].choice->name, LEGEND_LINE, {ink, 3, 0}};
+        char *status = status_of(view, which);
         const text_style style = body_style(palette_muted, ALIGN_RIGHT);
 
+        if (which < LAST_DIGIT_KEY) {
+            draw_text(list, (pk_vec2){area.x, top + 10}, body_style(palette_muted, ALIGN_LEFT),
+                      "%zu", which + 1);
+        }
+
         // A long name gives way to the status.
-        const draw_rect name_area = {area.x + 2, top, area.width - draw_text_width(status, style),
+        const draw_rect name_area = {area.x + KEY_WIDTH, top,
+                                     area.width - KEY_WIDTH - draw_text_width(status, style),
                                      LINE_HEIGHT};
-        draw_clip(list, (draw_rect){area.x, top, name_area.width - 4, LINE_HEIGHT});
+        draw_clip(list, (draw_rect){name_area.x - 2, top, name_area.width - 4, LINE_HEIGHT});
         legend_draw(list, name_area, 1, &entry);
         draw_unclip(list);
         draw_text(list, (pk_vec2){area.x + area.width, top + 10}, style, "%s", status);
@@ -106,7 +125,7 @@ static draw_rect below(draw_rect area, double taken)
     return (draw_rect){area.x, area.y + taken, area.width, area.height - taken};
 }
 
-static void draw_panel(const viewer *view, draw_list *list, draw_rect area)
+static void draw_panel(const viewer *view, const trial *shown, draw_list *list, draw_rect area)
 {
     area = below(area, draw_estimators(view, list, area) + MARGIN / 2);
     draw_line(list, (pk_vec2){area.x, area.y + 0.5}, (pk_vec2){area.x + area.width, area.y + 0.5},
@@ -114,12 +133,12 @@ static void draw_panel(const viewer *view, draw_list *list, draw_rect area)
     area = below(area, MARGIN / 2);
 
     legend_entry entries[MOST_LEGEND_ENTRIES];
-    const size_t count = presentation_of(view)->list_legend(view->running, entries);
+    const size_t count = presentation_of(view)->list_legend(shown, entries);
     legend_draw(list, area, count, entries);
     area = below(area, legend_height(count, entries, area.width) + MARGIN);
 
     if (area.height >= LEAST_DETAIL_HEIGHT) {
-        presentation_of(view)->draw_panel(view->running, list, area);
+        presentation_of(view)->draw_panel(shown, list, area);
     }
 }
 
@@ -130,7 +149,7 @@ static void draw_help(draw_list *list, draw_rect scene)
         count++;
     }
 
-    const double width = 330;
+    const double width = 350;
     const double height = (double)(count + 1) * LINE_HEIGHT;
     const draw_rect box = {floor(scene.x + (scene.width - width) / 2) + 0.5,
                            floor(scene.y + (scene.height - height) / 2) + 0.5, width, height};
@@ -144,6 +163,42 @@ static void draw_help(draw_list *list, draw_rect scene)
     }
 }
 
+/**
+ * The trial as if it had only the estimators that are shown, so that no task need know of hiding.
+ * It borrows everything but its list of estimators and that of `plan`, which the caller frees.
+ */
+static trial without_hidden(const viewer *view, scenario *plan)
+{
+    const trial *running = view->running;
+    *plan = *running->plan;
+    plan->whole = running->plan;
+    plan->estimators.items = allocate(running->estimator_count, sizeof *plan->estimators.items);
+
+    trial shown = *running;
+    shown.plan = plan;
+    shown.estimators = allocate(running->estimator_count, sizeof *shown.estimators);
+    shown.estimator_count = 0;
+
+    for (size_t which = 0; which < running->estimator_count; which++) {
+        if (!view->hidden[which]) {
+            plan->estimators.items[shown.estimator_count] = *running->estimators[which].choice;
+            shown.estimators[shown.estimator_count++] = running->estimators[which];
+        }
+    }
+    plan->estimators.count = shown.estimator_count;
+    return shown;
+}
+
+void viewer_draw_recording_sign(draw_list *list, size_t frame_count)
+{
+    const draw_rect box = {MARGIN + 8, HEADER_HEIGHT + MARGIN + 8, 190, LINE_HEIGHT + 4};
+    const text_style style = {.colour = palette_paper, .size = 12, .bold = true};
+
+    draw_box(list, box, palette_ink, (draw_pen){0});
+    draw_text(list, (pk_vec2){box.x + 10, box.y + box.height / 2}, style, "● recording frame %zu",
+              frame_count);
+}
+
 draw_list *viewer_draw(viewer *view, double width, double height)
 {
     draw_list *list = draw_list_create(width, height);
@@ -154,12 +209,18 @@ draw_list *viewer_draw(viewer *view, double width, double height)
 
     view->scene_middle = (pk_vec2){scene.x + scene.width / 2, scene.y + scene.height / 2};
 
+    scenario shown_plan;
+    const trial shown = without_hidden(view, &shown_plan);
+
     draw_header(view, list, width);
-    presentation_of(view)->draw_scene(view->running, view->eye, list, scene);
-    draw_panel(view, list, panel);
-    presentation_of(view)->draw_strip(view->running, list, below(body, upper_height + MARGIN));
+    presentation_of(view)->draw_scene(&shown, view->eye, list, scene);
+    draw_panel(view, &shown, list, panel);
+    presentation_of(view)->draw_strip(&shown, list, below(body, upper_height + MARGIN));
     if (view->shows_help) {
         draw_help(list, scene);
     }
+
+    free(shown.estimators);
+    free(shown_plan.estimators.items);
     return list;
 }

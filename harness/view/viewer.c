@@ -4,7 +4,10 @@
 #include "math/scalar.h"
 #include "math/vector.h"
 
+#include <stdlib.h>
+
 static const double STEP_S = 0.1;
+static const double LEAP_S = 5;
 static const double SLOWEST_SPEED = 1.0 / 16;
 static const double FASTEST_SPEED = 256;
 static const double PAN_PIXELS = 60;
@@ -12,11 +15,21 @@ static const double OCTAVES_PER_NOTCH = 1.0 / 3;
 static const double RADIANS_PER_PIXEL = 0.008;
 
 const control_help VIEWER_CONTROLS[] = {
-    {"Space", "pause or play"}, {".  or  N", "step 0.1 s"},
-    {"]  [", "faster, slower"}, {"R", "restart"},
-    {"Arrows, drag", "pan"},    {"+  -, wheel", "zoom"},
-    {"F", "fit everything"},    {"H  or  ?", "show or hide this help"},
-    {"Q  or  Esc", "quit"},     {0},
+    {"Space", "pause or play"},
+    {".  or  N", "step 0.1 s forward"},
+    {",  or  B", "step 0.1 s back"},
+    {">  <", "leap 5 s forward, back"},
+    {"]  [", "faster, slower"},
+    {"R", "restart"},
+    {"1 to 9", "hide or show an estimator"},
+    {"0", "show every estimator"},
+    {"V", "start or stop recording"},
+    {"Arrows, drag", "pan"},
+    {"+  -, wheel", "zoom"},
+    {"F", "fit everything"},
+    {"H  or  ?", "show or hide this help"},
+    {"Q  or  Esc", "quit"},
+    {0},
 };
 
 bool viewer_open(viewer *view, const scenario *plan, size_t trial_index, failure *why)
@@ -26,21 +39,44 @@ bool viewer_open(viewer *view, const scenario *plan, size_t trial_index, failure
         return false;
     }
     *view = (viewer){.running = running, .clock = running->source.start, .speed = 1};
+    view->hidden = allocate(running->estimator_count, sizeof *view->hidden);
     return true;
 }
 
 void viewer_close(viewer *view)
 {
     trial_close(view->running);
+    free(view->hidden);
 }
 
-bool viewer_advance(viewer *view, double duration_s, failure *why)
+/** Forward or back, but not beyond the trial. */
+static void move_clock(viewer *view, double duration_s)
 {
-    trial *running = view->running;
-    const nanoseconds end = running->source.end;
-    const bool reaches_end = duration_s >= to_seconds(end - view->clock);
-    view->clock = reaches_end ? end : view->clock + from_seconds(duration_s);
+    const source *stream = &view->running->source;
+    if (duration_s >= to_seconds(stream->end - view->clock)) {
+        view->clock = stream->end;
+    } else if (duration_s <= to_seconds(stream->start - view->clock)) {
+        view->clock = stream->start;
+    } else {
+        view->clock += from_seconds(duration_s);
+    }
+    view->went_back |= duration_s < 0;
+}
 
+bool viewer_catch_up(viewer *view, failure *why)
+{
+    if (view->went_back) {
+        trial *fresh = trial_open(view->running->plan, view->running->index, why);
+        if (fresh == NULL) {
+            return false;
+        }
+        trial_close(view->running);
+        view->running = fresh;
+        view->went_back = false;
+    }
+
+    trial *running = view->running;
+    const bool reaches_end = view->clock == running->source.end;
     while (!running->finished && (reaches_end || running->latest.stamp < view->clock)) {
         if (trial_step(running, why) == SOURCE_FAILED) {
             return false;
@@ -49,16 +85,37 @@ bool viewer_advance(viewer *view, double duration_s, failure *why)
     return true;
 }
 
-static bool restart(viewer *view, failure *why)
+bool viewer_advance(viewer *view, double duration_s, failure *why)
 {
-    trial *fresh = trial_open(view->running->plan, view->running->index, why);
-    if (fresh == NULL) {
-        return false;
+    move_clock(view, duration_s);
+    return viewer_catch_up(view, why);
+}
+
+bool viewer_toggle_estimator(viewer *view, size_t which)
+{
+    for (size_t other = 0; other < view->running->estimator_count; other++) {
+        if (other != which && !view->hidden[other]) {
+            view->hidden[which] = !view->hidden[which];
+            return true;
+        }
     }
-    trial_close(view->running);
-    view->running = fresh;
-    view->clock = fresh->source.start;
-    return true;
+    return false;
+}
+
+static void handle_digit(viewer *view, size_t digit)
+{
+    const size_t count = view->running->estimator_count;
+    if (digit == 0) {
+        memset(view->hidden, 0, count * sizeof *view->hidden);
+    } else if (digit <= count) {
+        viewer_toggle_estimator(view, digit - 1);
+    }
+}
+
+static void step(viewer *view, double duration_s)
+{
+    view->paused = true;
+    move_clock(view, duration_s);
 }
 
 static void pan(viewer *view, double right, double down)
@@ -85,17 +142,26 @@ static void move_pointer(viewer *view, const SDL_MouseMotionEvent *motion)
     }
 }
 
-/** Characters are taken as text, not as keys, so that they work on any keyboard layout. */
-static bool handle_character(viewer *view, char character, failure *why)
+static void handle_time_character(viewer *view, int character)
 {
-    switch (SDL_tolower(character)) {
+    switch (character) {
     case ' ':
         view->paused = !view->paused;
         break;
     case '.':
     case 'n':
-        view->paused = true;
-        return viewer_advance(view, STEP_S, why);
+        step(view, STEP_S);
+        break;
+    case ',':
+    case 'b':
+        step(view, -STEP_S);
+        break;
+    case '>':
+        move_clock(view, LEAP_S);
+        break;
+    case '<':
+        move_clock(view, -LEAP_S);
+        break;
     case ']':
         view->speed = fmin(view->speed * 2, FASTEST_SPEED);
         break;
@@ -103,7 +169,25 @@ static bool handle_character(viewer *view, char character, failure *why)
         view->speed = fmax(view->speed / 2, SLOWEST_SPEED);
         break;
     case 'r':
-        return restart(view, why);
+        move_clock(view, -INFINITY);
+        break;
+    default:
+        break;
+    }
+}
+
+/** Characters are taken as text, not as keys, so that they work on any keyboard layout. */
+static void handle_character(viewer *view, int character)
+{
+    if (SDL_isdigit(character)) {
+        handle_digit(view, (size_t)(character - '0'));
+        return;
+    }
+
+    switch (character) {
+    case 'v':
+        view->wants_to_record = !view->wants_to_record;
+        break;
     case '+':
     case '=':
         zoom(view, view->scene_middle, 1);
@@ -122,9 +206,9 @@ static bool handle_character(viewer *view, char character, failure *why)
         view->wants_to_quit = true;
         break;
     default:
+        handle_time_character(view, character);
         break;
     }
-    return true;
 }
 
 static void handle_key(viewer *view, SDL_Keycode key)
@@ -151,11 +235,12 @@ static void handle_key(viewer *view, SDL_Keycode key)
     }
 }
 
-bool viewer_handle(viewer *view, const SDL_Event *event, failure *why)
+void viewer_handle(viewer *view, const SDL_Event *event)
 {
     switch (event->type) {
     case SDL_TEXTINPUT:
-        return handle_character(view, event->text.text[0], why);
+        handle_character(view, SDL_tolower((unsigned char)event->text.text[0]));
+        break;
     case SDL_KEYDOWN:
         handle_key(view, event->key.keysym.sym);
         break;
@@ -171,5 +256,4 @@ bool viewer_handle(viewer *view, const SDL_Event *event, failure *why)
     default:
         break;
     }
-    return true;
 }

@@ -19,7 +19,10 @@ typedef struct {
     double speed;      /**< Seconds of the trial to each real second. */
     bool paused;
     bool shows_help;
+    bool wants_to_record;
     bool wants_to_quit;
+    bool went_back; /**< The clock is earlier than the trial, until viewer_catch_up(). */
+    bool *hidden;   /**< For each estimator. A hidden one still runs. */
 
     viewpoint eye;
     pk_vec2 scene_middle; /**< In the window, as it was last drawn. */
@@ -33,11 +36,23 @@ void viewer_close(viewer *view);
 /** Moves the trial on by this much of its own time. False if its source failed. */
 bool viewer_advance(viewer *view, double duration_s, failure *why);
 
-/** Obeys a key or the mouse. False if the trial failed. */
-bool viewer_handle(viewer *view, const SDL_Event *event, failure *why);
+/** Hides an estimator, or shows it again. False if it is the last one shown, which stays. */
+bool viewer_toggle_estimator(viewer *view, size_t which);
+
+/** Obeys a key or the mouse. Call viewer_catch_up() before drawing. */
+void viewer_handle(viewer *view, const SDL_Event *event);
+
+/**
+ * Brings the trial to the clock. Estimators cannot run backwards, so an earlier moment is reached
+ * by running the trial again from its start. False if the trial failed.
+ */
+bool viewer_catch_up(viewer *view, failure *why);
 
 /** A new picture of the whole window. */
 draw_list *viewer_draw(viewer *view, double width, double height);
+
+/** Adds to that picture the sign that frames are being recorded. */
+void viewer_draw_recording_sign(draw_list *list, size_t frame_count);
 
 typedef struct {
     const char *keys;

@@ -1,5 +1,7 @@
 #include "harness/view/window.h"
 
+#include "harness/view/frames.h"
+
 #include <SDL.h>
 
 enum {
@@ -11,9 +13,30 @@ enum {
 /** After a stall the trial falls behind, so that the window still answers. */
 static const double LONGEST_FRAME_S = 0.1;
 
+/** Recording is slower than life, so the trial then moves on by a film's frame at a time. */
+static const double RECORDED_FRAME_S = 1.0 / 25;
+
+typedef struct {
+    SDL_Window *window;
+    canvas *painter;
+    frame_series frames;
+    nanoseconds last_recorded; /**< The viewer's clock in the latest frame. */
+} display;
+
+/** Wayland's library prints an error of its own if it is tried with nowhere to look. */
+static void avoid_absent_wayland(void)
+{
+#ifdef __linux__
+    if (SDL_getenv("XDG_RUNTIME_DIR") == NULL && SDL_getenv("WAYLAND_DISPLAY") == NULL) {
+        SDL_SetHintWithPriority(SDL_HINT_VIDEODRIVER, "x11,kmsdrm", SDL_HINT_DEFAULT);
+    }
+#endif
+}
+
 /** With no display SDL falls back on a driver that shows nothing; a user may still ask for one. */
 static bool start_video(failure *why)
 {
+    avoid_absent_wayland();
     const bool started = SDL_Init(SDL_INIT_VIDEO) == 0;
     const char *driver = started ? SDL_GetCurrentVideoDriver() : "";
     const bool is_invisible = strcmp(driver, "offscreen") == 0 || strcmp(driver, "dummy") == 0;
@@ -21,12 +44,32 @@ static bool start_video(failure *why)
         return true;
     }
     return FAIL(why, "there is no display to open a window on.\n  Run this on a desktop or with "
-                     "ssh -X, or add --screenshot FILE.png, which needs none.");
+                     "ssh -X, or add --screenshot FILE.png or --record DIR, which need none.");
 }
 
-static bool show_frame(SDL_Window *window, viewer *view, canvas *painter, failure *why)
+/** Starts or stops as the user wishes, and keeps one frame of each moment shown. */
+static bool record(display *output, const viewer *view, const draw_list *picture, double scale,
+                   failure *why)
 {
-    SDL_Surface *screen = SDL_GetWindowSurface(window);
+    frame_series *frames = &output->frames;
+    if (!view->wants_to_record) {
+        frames_end(frames);
+        return true;
+    }
+    if (frames->folder == NULL && !frames_begin_in_new_folder(frames, why)) {
+        return false;
+    }
+    if (frames->count > 0 && output->last_recorded == view->clock) {
+        return true;
+    }
+
+    output->last_recorded = view->clock;
+    return frames_add(frames, canvas_paint(output->painter, picture, scale), why);
+}
+
+static bool show_frame(display *output, viewer *view, failure *why)
+{
+    SDL_Surface *screen = SDL_GetWindowSurface(output->window);
     if (screen == NULL) {
         return FAIL(why, "cannot draw in the window: %s", SDL_GetError());
     }
@@ -34,13 +77,19 @@ static bool show_frame(SDL_Window *window, viewer *view, canvas *painter, failur
     // On a dense display the surface has more pixels than the window has points.
     int width = 0;
     int height = 0;
-    SDL_GetWindowSize(window, &width, &height);
+    SDL_GetWindowSize(output->window, &width, &height);
+    const double scale = (double)screen->w / width;
+
     draw_list *picture = viewer_draw(view, width, height);
-    SDL_BlitSurface(canvas_paint(painter, picture, (double)screen->w / width), NULL, screen, NULL);
+    const bool recorded = record(output, view, picture, scale, why);
+    if (view->wants_to_record) {
+        viewer_draw_recording_sign(picture, output->frames.count);
+    }
+    SDL_BlitSurface(canvas_paint(output->painter, picture, scale), NULL, screen, NULL);
     draw_list_destroy(picture);
 
-    SDL_UpdateWindowSurface(window);
-    return true;
+    SDL_UpdateWindowSurface(output->window);
+    return recorded;
 }
 
 static bool is_playing(const viewer *view)
@@ -48,30 +97,33 @@ static bool is_playing(const viewer *view)
     return !view->paused && !view->running->finished;
 }
 
-static bool run_frames(SDL_Window *window, viewer *view, canvas *painter, failure *why)
+/** Waits out the frame that began at `start`, and returns how long it counts for. */
+static double finish_frame(const viewer *view, uint64_t start)
+{
+    const uint64_t spent = SDL_GetTicks64() - start;
+    SDL_Delay(spent < FRAME_MILLISECONDS ? (uint32_t)(FRAME_MILLISECONDS - spent) : 0);
+
+    const double frame_s = (double)(SDL_GetTicks64() - start) / 1000;
+    return view->wants_to_record ? RECORDED_FRAME_S : fmin(frame_s, LONGEST_FRAME_S);
+}
+
+static bool run_frames(display *output, viewer *view, failure *why)
 {
     while (!view->wants_to_quit) {
         const uint64_t start = SDL_GetTicks64();
-        if (!show_frame(window, view, painter, why)) {
+        if (!viewer_catch_up(view, why) || !show_frame(output, view, why)) {
             return false;
         }
 
-        if (is_playing(view)) {
-            const uint64_t spent = SDL_GetTicks64() - start;
-            SDL_Delay(spent < FRAME_MILLISECONDS ? (uint32_t)(FRAME_MILLISECONDS - spent) : 0);
-
-            const double frame_s = (double)(SDL_GetTicks64() - start) / 1000;
-            if (!viewer_advance(view, view->speed * fmin(frame_s, LONGEST_FRAME_S), why)) {
-                return false;
-            }
-        } else {
+        if (!is_playing(view)) {
             SDL_WaitEvent(NULL); // A still picture costs nothing.
+        } else if (!viewer_advance(view, view->speed * finish_frame(view, start), why)) {
+            return false;
         }
 
+        // All waiting keys are taken together, so that many steps back cost one replay.
         for (SDL_Event event; SDL_PollEvent(&event);) {
-            if (!viewer_handle(view, &event, why)) {
-                return false;
-            }
+            viewer_handle(view, &event);
         }
     }
     return true;
@@ -89,7 +141,9 @@ static bool open_and_run(viewer *view, canvas *painter, failure *why)
     }
 
     SDL_SetWindowMinimumSize(window, LEAST_WIDTH, LEAST_HEIGHT);
-    const bool ran = run_frames(window, view, painter, why);
+    display output = {.window = window, .painter = painter};
+    const bool ran = run_frames(&output, view, why);
+    frames_end(&output.frames);
     SDL_DestroyWindow(window);
     return ran;
 }

@@ -40,6 +40,7 @@ expect_status 2 view "$room" --at 0 --screenshot first.png/inside.png
 expect_stderr "first.png/inside.png"
 expect_status 2 view "$room"
 expect_stderr "--screenshot"
+[[ $(head -n 1 stderr) == *"there is no display"* ]] || fail "another message comes first"
 
 if ! command -v Xvfb >/dev/null || ! command -v xdotool >/dev/null; then
     echo "skipped: the window's test needs Xvfb and xdotool"
@@ -105,6 +106,32 @@ undone_by f click 4
 undone_by f mousedown 1 mousemove 450 330 mouseup 1
 undone_by bracketleft key bracketright
 undone_by r key n
+
+behaviour "a step back restores the picture exactly"
+undone_by less key greater
+xdotool key greater
+eventually settled_away_from "$opening"
+opening=$(screen)
+undone_by comma key period
+undone_by n key b
+xdotool key r
+eventually settled_away_from "$opening"
+opening=$(screen)
+
+behaviour "digits hide and show estimators"
+undone_by 1 key 1
+undone_by 0 key 2 3
+
+behaviour "V records a frame of each moment shown, until it is pressed again"
+xdotool key v
+eventually test -e frames-1/frame-000001.png
+xdotool key n
+eventually test -e frames-1/frame-000002.png
+xdotool key v r
+eventually grep -q "Wrote 2 frames to frames-1" stdout
+eventually shows "$opening"
+"$POSEKEEL" view "$room" --at 0.1 --screenshot stepped.png
+cmp -s stepped.png frames-1/frame-000002.png || fail "the frame is not that moment's picture"
 
 behaviour "Space plays and pauses"
 undone_by r key space sleep 0.5 key space

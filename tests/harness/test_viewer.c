@@ -13,8 +13,7 @@ static viewpoint after_drag(bool orbits, uint32_t buttons)
 
     const SDL_Event drag = {
         .motion = {.type = SDL_MOUSEMOTION, .state = buttons, .xrel = 30, .yrel = 20}};
-    failure why;
-    assert_true(viewer_handle(&view, &drag, &why));
+    viewer_handle(&view, &drag);
     return view.eye;
 }
 
