@@ -8,7 +8,7 @@
 static const flag FLAGS[] = {
     {"--out", "DIR", "Write the results here, not to results/NAME"},
     {"--jobs", "N", "Use this many threads, not every core"},
-    {"--set", "KEY=PATH", "Say where an input file is on this machine; may repeat"},
+    {"--set", "KEY=VALUE", "Say where an input file is on this machine; may repeat"},
     {0},
 };
 

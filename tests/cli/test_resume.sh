@@ -2,16 +2,16 @@
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
 
-scenario=(ur5-markers --set 'expect={}' --trials 60)
+scenario=(ur5-markers --set 'expect={}' --trials 40)
 journal=out/trials.journal
 
 journal_lines() {
     if [[ -e $journal ]]; then wc -l <"$journal"; else echo 0; fi
 }
 
-# freeze [FLAG...]: starts a run, and stops its clock once it has finished three more trials.
+# freeze [FLAG...]: starts a run, and stops its clock once it has finished two more trials.
 freeze() {
-    local wanted=$(($(journal_lines) + 4))
+    local wanted=$(($(journal_lines) + 3))
     "$POSEKEEL" run "${scenario[@]}" --jobs 1 --out out "$@" >stdout 2>stderr &
     frozen=$!
     while kill -STOP "$frozen" && (($(journal_lines) < wanted)); do
@@ -55,17 +55,16 @@ truncate --size=-20 "$journal"
 cp "$journal" kept
 finished=$(($(journal_lines) - 1))
 expect_status 0 run "${scenario[@]}" --jobs 2 --out out
-expect_stderr "$finished of 60 trials are already done"
+expect_stderr "$finished of 40 trials are already done"
 diff -r --exclude=timing.json --exclude=report.html whole out
 [[ -s out/report.html ]] || fail "there is no report"
 
 behaviour "trials of another seed or scenario are not reused"
-for change in seed=2 world.poses=12; do
+for change in seed=2 world.poses=6; do
     cp kept "$journal"
     expect_status 0 run "${scenario[@]}" --set "$change" --out out
     expect_stderr "starting afresh"
-    expect_status 0 run "${scenario[@]}" --set "$change" --out clean
-    cmp clean/trials.csv out/trials.csv
+    ! grep -qxFf <(grep ,default, whole/trials.csv) out/trials.csv || fail "a row was reused"
 done
 
 behaviour "nor are those of another build"

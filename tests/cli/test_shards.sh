@@ -74,7 +74,7 @@ expect_status 0 merge part-{1,2,3} --out repaired
 expect_same_results whole repaired
 
 behaviour "input files count by their content, not by their path"
-expect_status 0 simulate "${still[@]}" --out here
+expect_status 0 simulate standing-still --set world.duration_s=2 --out here
 cp -r here there
 expect_status 0 run here/scenario.json --out recorded
 expect_status 0 run there/scenario.json --shard 1/2 --out far
