@@ -12,7 +12,7 @@ addEventListener("securitypolicyviolation", (event) => faults.add(`request: ${ev
 function checkWidths(medium) {
     for (const box of document.querySelectorAll("html, main, main > *, figure")) {
         if (box.scrollWidth > box.clientWidth + 1) {
-            faults.add(`overflow ${medium}: ${box.textContent.trim().slice(0, 40)}`);
+            faults.add(`overflow ${medium}: ${box.tagName} ${box.textContent.replace(/\s+/g, " ").slice(0, 40)}`);
         }
     }
 }

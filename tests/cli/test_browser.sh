@@ -8,6 +8,9 @@ if ! command -v chromium >/dev/null || ! command -v pdftotext >/dev/null; then
     exit 77
 fi
 
+# Keep the browser away from the desktop's D-Bus.
+export DBUS_SESSION_BUS_ADDRESS=disabled: DBUS_SYSTEM_BUS_ADDRESS=disabled:
+
 # The policy blocks whatever a page would load, and the probe hears of it.
 policy="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 {
