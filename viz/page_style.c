@@ -20,6 +20,7 @@ const char page_style_sheet[] =
     "  white-space: pre-wrap; overflow-wrap: anywhere }\n"
     "kbd { display: block; padding: 4px 8px; border-radius: 4px; background: #f5f7fa;\n"
     "  text-align: left; white-space: pre-wrap; overflow-wrap: anywhere; user-select: all }\n"
+    "table:has(kbd) th:last-child { text-align: left }\n"
     ".plain { --tone: #0072b2; --tint: #eef5fa; --sign: '\\2022' }\n"
     ".good { --tone: #00795a; --tint: #ecf8f3; --sign: '\\2713' }\n"
     ".warning { --tone: #946200; --tint: #fdf6e6; --sign: '!' }\n"

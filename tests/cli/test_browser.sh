@@ -62,7 +62,7 @@ check_run() {
 
 check_run pioneer-room --set world.duration_s=20
 check_run ur5-markers
-check_run corridor
+check_run corridor --set 'world.route_m=[[1, 0], [6, 0]]'
 check_run light-walk
 check_run lab-landmarks
 check_run clutter
