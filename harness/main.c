@@ -16,11 +16,13 @@ extern const command HANDEYE_COMMAND;
 extern const command BOARD_COMMAND;
 extern const command SURVEY_COMMAND;
 extern const command BENCH_COMMAND;
+extern const command COMPARE_COMMAND;
 extern const command LIST_COMMAND;
 
 static const command *const COMMANDS[] = {
-    &RUN_COMMAND,     &MERGE_COMMAND, &VIEW_COMMAND,   &SIMULATE_COMMAND, &EVAL_COMMAND,
-    &HANDEYE_COMMAND, &BOARD_COMMAND, &SURVEY_COMMAND, &BENCH_COMMAND,    &LIST_COMMAND,
+    &RUN_COMMAND,   &MERGE_COMMAND,   &VIEW_COMMAND,  &SIMULATE_COMMAND,
+    &EVAL_COMMAND,  &HANDEYE_COMMAND, &BOARD_COMMAND, &SURVEY_COMMAND,
+    &BENCH_COMMAND, &COMPARE_COMMAND, &LIST_COMMAND,
 };
 
 static void print_help(FILE *stream)
