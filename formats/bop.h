@@ -8,6 +8,11 @@
 
 #define BOP_UNIT_M 0.001
 
+enum {
+    BOP_UNDETECTED = -1,
+    BOP_UNSTATED = -2
+};
+
 typedef struct {
     int scene_id;
     int image_id;
@@ -15,6 +20,9 @@ typedef struct {
     double score;
     pk_pose3 T_camera_model; /**< In metres. */
     bool usable;             /**< The pose is finite, not zero, and has a rotation. */
+
+    /** In the truth: which of the image's usable results it caused, from 0. */
+    int detection;
 } bop_pose;
 
 typedef LIST(bop_pose) bop_pose_list;
@@ -39,6 +47,13 @@ bool bop_results_write(const bop_pose *poses, size_t count, const char *path, fa
 
 /** Appends the poses in a scene_gt.json. */
 bool bop_truth_read(const char *path, int scene_id, bop_pose_list *truth, failure *why);
+
+/** Appends the poses in a scene_camera.json. Their model is the world. */
+bool bop_cameras_read(const char *path, int scene_id, bop_pose_list *cameras, failure *why);
+
+/** Each writes one scene's poses, which are in the order of their images. */
+bool bop_truth_write(const bop_pose_list *truth, const char *path, failure *why);
+bool bop_cameras_write(const bop_pose_list *cameras, const char *path, failure *why);
 
 /** The names of the units that a model may have, BOP's first; then null. */
 extern const char *const BOP_MODEL_UNITS[];

@@ -2,6 +2,7 @@
 
 #include "formats/image.h"
 #include "formats/table.h"
+#include "math/scalar.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -18,8 +19,17 @@ static const table_column LIST_COLUMNS[] = {
     [LIST_FILE] = {.names = "filename|file|path|image"},
 };
 
-/* 65535 in a 16-bit image is as bright as 255 in an 8-bit one. */
-static const double LEVELS_PER_WIDE_UNIT = 1.0 / 257;
+enum {
+    TILT_TIME,
+    TILT_ROLL,
+    TILT_PITCH
+};
+
+static const table_column TILT_COLUMNS[] = {
+    [TILT_TIME] = {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+    [TILT_ROLL] = {.names = "roll", .kind = COLUMN_ANGLE},
+    [TILT_PITCH] = {.names = "pitch", .kind = COLUMN_ANGLE},
+};
 
 static bool read_entry(const table *rows, size_t row, const char *folder, image_list *list,
                        failure *why)
@@ -89,8 +99,8 @@ static const char *nearest(const image_list *list, size_t *cursor, nanoseconds s
     return llabs(found->stamp - stamp) <= max_gap ? found->path : NULL;
 }
 
-static bool report_unpaired(const char *path, const char *kind, size_t unpaired, size_t count,
-                            nanoseconds max_gap, failure *why)
+static bool report_unpaired(const char *path, const char *kind, const char *item, size_t unpaired,
+                            size_t count, nanoseconds max_gap, failure *why)
 {
     if (unpaired == count) {
         return FAIL(why,
@@ -99,8 +109,8 @@ static bool report_unpaired(const char *path, const char *kind, size_t unpaired,
                     path, kind, to_seconds(max_gap));
     }
     if (unpaired > 0) {
-        warn_user("%s/%s.txt: %zu of %zu frames have no %s image within %g s, and go without", path,
-                  kind, unpaired, count, kind, to_seconds(max_gap));
+        warn_user("%s/%s.txt: %zu of %zu frames have no %s %s within %g s, and go without", path,
+                  kind, unpaired, count, kind, item, to_seconds(max_gap));
     }
     return true;
 }
@@ -116,14 +126,74 @@ static bool pair_images(rgbd_folder *folder, const char *path, nanoseconds max_g
     for (size_t i = 0; i < count; i++) {
         const stamped_path image = folder->intensities.items[i];
         const rgbd_frame frame = {
-            image.stamp, image.path, nearest(&folder->depths, &depth_cursor, image.stamp, max_gap),
-            nearest(&folder->amplitudes, &amplitude_cursor, image.stamp, max_gap)};
+            .stamp = image.stamp,
+            .intensity = image.path,
+            .depth = nearest(&folder->depths, &depth_cursor, image.stamp, max_gap),
+            .amplitude = nearest(&folder->amplitudes, &amplitude_cursor, image.stamp, max_gap)};
         LIST_APPEND(&folder->frames, frame);
         without_depth += frame.depth == NULL;
         without_amplitude += folder->amplitudes.count > 0 && frame.amplitude == NULL;
     }
-    return report_unpaired(path, "depth", without_depth, count, max_gap, why) &&
-           report_unpaired(path, "amplitude", without_amplitude, count, max_gap, why);
+    return report_unpaired(path, "depth", "image", without_depth, count, max_gap, why) &&
+           report_unpaired(path, "amplitude", "image", without_amplitude, count, max_gap, why);
+}
+
+/* Gives a row's reading to the frames near it that have none nearer. */
+static bool offer_tilt(const table *rows, size_t row, nanoseconds max_gap, rgbd_folder *folder,
+                       size_t *cursor, nanoseconds *gaps, failure *why)
+{
+    nanoseconds stamp = 0;
+    double roll_rad = 0;
+    double pitch_rad = 0;
+    if (!table_stamp(rows, row, TILT_TIME, &stamp, why) ||
+        !table_number(rows, row, TILT_ROLL, &roll_rad, why) ||
+        !table_number(rows, row, TILT_PITCH, &pitch_rad, why)) {
+        return false;
+    }
+    if (fabs(roll_rad) > PK_PI || fabs(pitch_rad) > PK_PI / 2) {
+        return TABLE_FAIL(
+            rows, row, why,
+            "no tilt in radians; if it is in degrees, head the columns roll_deg and pitch_deg");
+    }
+
+    rgbd_frame *frames = folder->frames.items;
+    while (*cursor < folder->frames.count && stamp - frames[*cursor].stamp > max_gap) {
+        ++*cursor;
+    }
+    for (size_t i = *cursor; i < folder->frames.count && frames[i].stamp - stamp <= max_gap; i++) {
+        const nanoseconds gap = llabs(frames[i].stamp - stamp);
+        if (!frames[i].has_tilt || gap < gaps[i]) {
+            gaps[i] = gap;
+            frames[i].has_tilt = true;
+            frames[i].roll_rad = roll_rad;
+            frames[i].pitch_rad = pitch_rad;
+        }
+    }
+    return true;
+}
+
+static bool read_tilts(rgbd_folder *folder, const char *path, nanoseconds max_gap, failure *why)
+{
+    const size_t count = folder->frames.count;
+    char *file = format_text("%s/inclinometer.txt", path);
+    table *rows = table_open(file, why);
+    nanoseconds *gaps = allocate(count, sizeof *gaps);
+    size_t cursor = 0;
+    bool read = rows != NULL && table_bind(rows, TILT_COLUMNS, COUNT_OF(TILT_COLUMNS), why) &&
+                table_sort_by_time(rows, TILT_TIME, why);
+    for (size_t row = 0; read && row < table_rows(rows); row++) {
+        read = offer_tilt(rows, row, max_gap, folder, &cursor, gaps, why);
+    }
+    table_close(rows);
+    free(gaps);
+    free(file);
+
+    size_t without = 0;
+    for (size_t i = 0; i < count; i++) {
+        without += !folder->frames.items[i].has_tilt;
+    }
+    folder->has_tilt = true;
+    return read && report_unpaired(path, "inclinometer", "reading", without, count, max_gap, why);
 }
 
 static bool measure_images(rgbd_folder *folder, failure *why)
@@ -148,13 +218,16 @@ bool rgbd_folder_read(const char *path, nanoseconds max_gap, rgbd_folder *folder
                     path, holds(path, "rgb.txt") ? "depth.txt" : "rgb.txt");
     }
 
-    const bool read = read_list(path, "rgb.txt", &folder->intensities, why) &&
-                      read_list(path, "depth.txt", &folder->depths, why) &&
-                      (!holds(path, "amplitude.txt") ||
-                       read_list(path, "amplitude.txt", &folder->amplitudes, why)) &&
-                      read_any_poses(path, "groundtruth.txt", &folder->truth, why) &&
-                      read_any_poses(path, "odometry.txt", &folder->odometry, why) &&
-                      pair_images(folder, path, max_gap, why) && measure_images(folder, why);
+    const bool read =
+        read_list(path, "rgb.txt", &folder->intensities, why) &&
+        read_list(path, "depth.txt", &folder->depths, why) &&
+        (!holds(path, "amplitude.txt") ||
+         read_list(path, "amplitude.txt", &folder->amplitudes, why)) &&
+        read_any_poses(path, "groundtruth.txt", &folder->truth, why) &&
+        read_any_poses(path, "odometry.txt", &folder->odometry, why) &&
+        pair_images(folder, path, max_gap, why) &&
+        (!holds(path, "inclinometer.txt") || read_tilts(folder, path, max_gap, why)) &&
+        measure_images(folder, why);
     if (!read) {
         rgbd_folder_free(folder);
     }
@@ -207,7 +280,7 @@ static bool read_amplitude(const rgbd_folder *folder, const char *path, const fl
                            failure *why)
 {
     pk_depth_image wide;
-    if (image_read_depth(path, LEVELS_PER_WIDE_UNIT, &wide, why)) {
+    if (image_read_depth(path, RGBD_LEVELS_PER_WIDE_UNIT, &wide, why)) {
         *amplitude = wide.metres;
         return check_size(folder, path, wide.width, wide.height, why);
     }

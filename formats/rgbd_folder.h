@@ -1,9 +1,12 @@
-/** A TUM RGB-D folder: lists of stamped images, and perhaps odometry and the truth. */
+/** A TUM RGB-D folder: lists of stamped images, and perhaps odometry, tilt and the truth. */
 #pragma once
 
 #include "formats/trajectory.h"
 
 #include <posekeel/features.h>
+
+/** 65535 in a 16-bit image is as bright as 255 in an 8-bit one. */
+#define RGBD_LEVELS_PER_WIDE_UNIT (1.0 / 257)
 
 /** An intensity image and those nearest to it in time. The folder owns the paths. */
 typedef struct {
@@ -11,6 +14,8 @@ typedef struct {
     const char *intensity;
     const char *depth;     /**< Null if none is near enough. */
     const char *amplitude; /**< The same. */
+    bool has_tilt;         /**< Whether a reading of the inclinometer is near enough. */
+    double roll_rad, pitch_rad;
 } rgbd_frame;
 
 typedef struct {
@@ -23,8 +28,9 @@ typedef LIST(stamped_path) image_list;
 typedef struct {
     LIST(rgbd_frame) frames; /**< One for each row of rgb.txt, in time order. Never empty. */
     size_t width, height;    /**< Of the first image, and so of all. */
-    trajectory truth;        /**< The camera's; empty if there is no groundtruth.txt. */
+    trajectory truth;        /**< Empty if there is no groundtruth.txt. */
     trajectory odometry;     /**< The robot's; empty if there is no odometry.txt. */
+    bool has_tilt;           /**< Whether there is an inclinometer.txt. */
     image_list intensities, depths, amplitudes;
 } rgbd_folder;
 

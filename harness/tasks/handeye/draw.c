@@ -110,8 +110,10 @@ static size_t list_legend(const trial *running, legend_entry entries[MOST_LEGEND
 
     size_t count = 0;
     entries[count++] = (legend_entry){"3σ ellipsoid", LEGEND_AREA, {.colour = ellipsoid}};
-    if (truth->simulated) {
+    if (truth->mounting_known) {
         entries[count++] = (legend_entry){"truth", LEGEND_DOT, {.colour = palette_truth}};
+    }
+    if (truth->simulated) {
         entries[count++] = (legend_entry){"sighting", LEGEND_DOT, {.colour = palette_sensor}};
     }
     if (handeye_has_bound(truth)) {
@@ -135,8 +137,9 @@ static char *describe(const trial *running, size_t which)
 
     const part_error now =
         handeye_error_at(running, which, truth->stops.count - 1, PART_TRANSLATION);
-    return truth->simulated ? format_text("off %.3g, σ %.3g mm", now.total_error, now.total_sigma)
-                            : format_text("σ %.3g mm", now.total_sigma);
+    return truth->mounting_known
+               ? format_text("off %.3g, σ %.3g mm", now.total_error, now.total_sigma)
+               : format_text("σ %.3g mm", now.total_sigma);
 }
 
 /** Along which of the camera's axes the leading answer is weak. */

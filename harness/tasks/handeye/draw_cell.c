@@ -245,7 +245,7 @@ void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, dra
 
     // The scale changes in steps, so that the ellipsoid is seen to shrink between them.
     const pk_vec3 origin =
-        truth->simulated ? truth->T_hand_camera.translation : answer->pose.translation;
+        truth->mounting_known ? truth->T_hand_camera.translation : answer->pose.translation;
     const double reach = round_step(ellipsoid_reach_m(position_covariance(answer)) +
                                     pk_vec3_distance(answer->pose.translation, origin));
     const pk_vec3 held[] = {{-reach, 0, 0}, {reach, 0, 0},  {0, -reach, 0},
@@ -261,7 +261,7 @@ void handeye_draw_close_up(const trial *run, viewpoint eye, draw_list *list, dra
     scene_next_layer(view);
 
     draw_ellipsoids(run, view, origin, reach, leader);
-    if (truth->simulated) {
+    if (truth->mounting_known) {
         scene_dot(view, (pk_vec3){0, 0, 0}, 3.5, palette_truth);
     }
     scene_end(view);

@@ -66,7 +66,7 @@ part_error handeye_error_at(const trial *run, size_t which, size_t stop, pose_pa
             display_scale(part) * sqrt(answer->covariance.m[first + axis][first + axis]);
     }
     result.total_sigma = hypot(result.sigma[0], hypot(result.sigma[1], result.sigma[2]));
-    if (!truth->simulated) {
+    if (!truth->mounting_known) {
         return result;
     }
 
@@ -108,7 +108,7 @@ void handeye_draw_history(const trial *run, pose_part part, bool with_legend, dr
     const size_t count = truth->stops.count;
     plot *chart = plot_create(
         (plot_axis){.label = "poses", .high = POSE_AXIS_HEADROOM * (double)briefing->stop_count},
-        (plot_axis){.label = labels[part][truth->simulated], .logarithmic = true});
+        (plot_axis){.label = labels[part][truth->mounting_known], .logarithmic = true});
 
     double *poses = allocate(2 * count, sizeof *poses);
     double *values = poses + count;
@@ -131,7 +131,7 @@ void handeye_draw_history(const trial *run, pose_part part, bool with_legend, dr
         const size_t which = estimator_of_rank(run->plan, rank);
         for (size_t i = 0; i < count; i++) {
             const part_error at_stop = handeye_error_at(run, which, i, part);
-            values[i] = truth->simulated ? at_stop.total_error : at_stop.total_sigma;
+            values[i] = truth->mounting_known ? at_stop.total_error : at_stop.total_sigma;
         }
         add_estimator(chart, run, which, with_legend ? run->estimators[which].choice->name : NULL,
                       poses, values);

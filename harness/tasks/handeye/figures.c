@@ -166,7 +166,7 @@ void handeye_write_figures(const trial *finished, page *report)
         return;
     }
 
-    if (truth->simulated) {
+    if (truth->mounting_known) {
         write_histories(finished, report);
         write_envelopes(finished, report);
     }

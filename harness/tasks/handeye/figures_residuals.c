@@ -97,6 +97,7 @@ static void find_residuals(const seen_points *points, double *const columns[3])
 void handeye_write_residuals(const trial *finished, size_t which, page *report)
 {
     static const char *const labels[] = {"Right (mm)", "Down (mm)", "Forward (mm)"};
+    const handeye_briefing *briefing = finished->source.briefing;
     const handeye_truth *truth = finished->source.truth;
     const seen_points points = replay(finished, handeye_latest_answer(finished, which)->pose);
 
@@ -113,7 +114,7 @@ void handeye_write_residuals(const trial *finished, size_t which, page *report)
               "With the answer of `%s`: how far %s was seen from its mean place over all poses%s, "
               "along the camera's axes. A pose that stands out is suspect.",
               finished->estimators[which].choice->name,
-              truth->simulated ? "each marker" : "the target",
+              briefing->marker_count > 0 ? "each marker" : "the target",
               truth->stops.items[truth->stops.count - 1].bumped ? " since the bump" : "");
     for (size_t axis = 0; axis < COUNT_OF(labels); axis++) {
         plot *chart =

@@ -3,7 +3,7 @@
  *
  * The arm moves from stop to stop, and looks at the board from each. A stop adds one entry to the
  * truth's `stops` and one to each estimator's `track`, so entries with the same index belong
- * together. A recording has only pose pairs: no arm, no markers and no true mounting.
+ * together. A recording has no arm, and either pose pairs or sightings of markers.
  */
 #pragma once
 
@@ -20,14 +20,14 @@ enum {
 
 typedef enum {
     HANDEYE_MOVE, /**< The arm has moved a little; no data. */
-    HANDEYE_VIEW, /**< pk_handeye_view, from a world. It may hold no sighting. */
+    HANDEYE_VIEW, /**< pk_handeye_view, which may hold no sighting. */
     HANDEYE_PAIR, /**< pk_handeye_pair, from a recording. */
 } handeye_kind;
 
 typedef struct {
     pk_handeye_setup setup;
     size_t stop_count;
-    size_t marker_count; /**< 0 for a recording. */
+    size_t marker_count; /**< 0 for a recording of pairs. */
 
     /** The closed forms always use these, since they need the board's pose in each view. */
     pk_vec3 markers_in_board[HANDEYE_MARKERS];
@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     nanoseconds stamp;
     pk_pose3 T_base_hand;
-    pk_pose3 T_mount_camera; /**< In a world: the true mounting at this stop. */
+    pk_pose3 T_mount_camera; /**< The true mounting at this stop, if known. */
     bool bumped;             /**< The camera was knocked before this stop, or an earlier one. */
     size_t seen;             /**< How many markers. */
 
@@ -50,12 +50,13 @@ typedef struct {
 
 typedef struct {
     bool simulated;
+    bool mounting_known;
     LIST(handeye_stop) stops;
-    pk_pose3 T_base_hand; /**< Now. */
+    pk_pose3 T_base_hand;   /**< Now. */
+    pk_pose3 T_hand_camera; /**< Now, if known. */
 
     /* The rest is set only in a world. */
     ur5_joints joints;
-    pk_pose3 T_hand_camera;
 
     /**
      * The board's origin is its centre, and its z points into the paper: down. It lies on a table,
@@ -91,7 +92,7 @@ typedef struct {
     bool marker_known[HANDEYE_MARKERS];
     pk_vec3 markers_in_base[HANDEYE_MARKERS];
 
-    /** From a recording, once it has ended; else NaN. */
+    /** From a recording of pairs, once it has ended; else NaN. */
     double held_out_m, held_out_rad;
 } handeye_estimates;
 

@@ -23,7 +23,7 @@ typedef struct {
     pk_handeye_filter *filter;
 
     pk_handeye_method batch_method;
-    pk_handeye_graph *graph; /**< The default method's, in a world. */
+    pk_handeye_graph *graph; /**< The default method's, with markers. */
     pk_handeye_pair *pairs;  /**< Has room for one a stop. */
     size_t pair_count;
 } calibrator;
@@ -59,7 +59,7 @@ static bool create_filter(const method *chosen, const void *settings, const void
     const handeye_briefing *briefing = given;
     if (briefing->marker_count == 0) {
         return FAIL(why, "a filter needs sightings of markers, and a recording has pose pairs; "
-                         "use default, tsai, park or daniilidis");
+                         "use default, tsai, park or daniilidis, or give \"recording.markers\"");
     }
 
     pk_handeye_filter_config config = pk_handeye_filter_defaults();

@@ -45,6 +45,25 @@ typedef struct {
     board_camera_model images; /**< Only its blur and noise are set. */
 } handeye_sensors;
 
+typedef struct {
+    pk_pose3 pose;
+    double sigma_m, sigma_rad;
+} mounting_guess;
+
+typedef struct {
+    bool given;
+    const char *sightings;
+    number_rows layout;
+    bool layout_is_exact;
+    mounting_guess guess;
+    const char *truth;
+} recorded_markers;
+
+typedef struct {
+    handeye_files files;
+    recorded_markers markers;
+} handeye_recording_settings;
+
 extern const option HANDEYE_WORLD_OPTIONS[];
 extern const option HANDEYE_SENSOR_OPTIONS[];
-extern const option HANDEYE_RECORDING_OPTIONS[]; /**< Fills a handeye_files. */
+extern const option HANDEYE_RECORDING_OPTIONS[];

@@ -14,3 +14,6 @@ bool handeye_board_pose(const handeye_briefing *briefing, const pk_handeye_view 
 /** Writes calibration.json and trajectory.tum. */
 bool handeye_write_estimate(const struct trial *finished, size_t which, const char *folder,
                             failure *why);
+
+bool handeye_export(const struct scenario *plan, const source *opened, const char *folder,
+                    struct cJSON *replay, failure *why);

@@ -1,6 +1,7 @@
-/* A user's pose pairs, read as the handeye command reads them and played a second apart. */
+/* A user's pose pairs, read as the handeye command reads them, or sightings of markers. */
+#include "harness/tasks/handeye/recording.h"
+
 #include "harness/scenario/scenario.h"
-#include "harness/tasks/handeye/options.h"
 #include "harness/tasks/handeye/parts.h"
 #include "support/suggest.h"
 
@@ -10,19 +11,17 @@
 static const char *const UNITS[] = {"m", "cm", "mm", "in", NULL};
 
 typedef struct {
-    handeye_data data;
-    handeye_briefing briefing;
-} loaded_pairs;
-
-typedef struct {
-    const handeye_data *data;
+    const handeye_recording *loaded;
     handeye_truth truth;
 } playback;
 
 static void release_recording(void *prepared)
 {
-    loaded_pairs *loaded = prepared;
+    handeye_recording *loaded = prepared;
     handeye_data_release(&loaded->data);
+    free(loaded->stops);
+    free(loaded->views);
+    free(loaded->sightings);
     free(loaded);
 }
 
@@ -55,59 +54,80 @@ static bool check_hints(const document *file, const handeye_files *files, failur
            check_word(file, "recording.target_unit", target.unit, UNITS, why);
 }
 
-static bool prepare_recording(const scenario *plan, void **prepared, failure *why)
+/* The pairs are played a second apart. */
+static bool load_pairs(handeye_files files, handeye_recording *loaded, failure *why)
 {
-    handeye_files files = *(const handeye_files *)plan->source_settings;
     files.from_scenario = true;
-    if (!check_hints(&plan->document, &files, why)) {
-        return false;
-    }
-
-    loaded_pairs *loaded = allocate(1, sizeof *loaded);
     const exit_status status = handeye_load(&files, &loaded->data, why);
     if (status != STATUS_DONE) {
         why->undetermined = status == STATUS_UNDETERMINED;
-        release_recording(loaded);
         return false;
     }
 
-    loaded->briefing = (handeye_briefing){.setup = files.setup, .stop_count = loaded->data.count};
-    *prepared = loaded;
+    loaded->briefing.stop_count = loaded->data.count;
+    loaded->stops = allocate(loaded->data.count, sizeof *loaded->stops);
+    for (size_t i = 0; i < loaded->data.count; i++) {
+        loaded->stops[i] = (handeye_stop){.stamp = from_seconds((double)i),
+                                          .T_base_hand = loaded->data.pairs[i].T_base_hand,
+                                          .bound_m = NAN,
+                                          .bound_rad = NAN};
+    }
     return true;
 }
 
-static nanoseconds stamp_of(size_t index)
+static bool prepare_recording(const scenario *plan, void **prepared, failure *why)
 {
-    return (nanoseconds)index * NANOSECONDS_PER_SECOND;
+    const handeye_recording_settings *settings = plan->source_settings;
+    const document *file = &plan->document;
+    if (settings->markers.given == (settings->files.target_path != NULL)) {
+        return FAIL_AT(file, document_find(file, "recording"), why,
+                       "give either \"recording.target\" or \"recording.markers\"");
+    }
+    if (!check_hints(file, &settings->files, why)) {
+        return false;
+    }
+
+    handeye_recording *loaded = allocate(1, sizeof *loaded);
+    loaded->briefing.setup = settings->files.setup;
+    if (!(settings->markers.given ? handeye_load_markers(plan, loaded, why)
+                                  : load_pairs(settings->files, loaded, why))) {
+        release_recording(loaded);
+        return false;
+    }
+    *prepared = loaded;
+    return true;
 }
 
 static source open_recording(const void *prepared, size_t index __attribute__((unused)),
                              pk_random random __attribute__((unused)))
 {
-    const loaded_pairs *loaded = prepared;
+    const handeye_recording *loaded = prepared;
     playback *player = allocate(1, sizeof *player);
-    player->data = &loaded->data;
-    player->truth.T_base_hand = loaded->data.pairs[0].T_base_hand;
-    return (source){player, &loaded->briefing, &player->truth, 0, stamp_of(loaded->data.count - 1)};
+    player->loaded = loaded;
+    player->truth.mounting_known = loaded->mounting_known;
+    player->truth.T_base_hand = loaded->stops[0].T_base_hand;
+    player->truth.T_hand_camera = loaded->stops[0].T_mount_camera;
+    return (source){player, &loaded->briefing, &player->truth, loaded->stops[0].stamp,
+                    loaded->stops[loaded->briefing.stop_count - 1].stamp};
 }
 
 static source_step next_in_recording(void *state, measurement *next,
                                      failure *why __attribute__((unused)))
 {
     playback *player = state;
+    const handeye_recording *loaded = player->loaded;
     const size_t index = player->truth.stops.count;
-    if (index == player->data->count) {
+    if (index == loaded->briefing.stop_count) {
         return SOURCE_ENDED;
     }
 
-    const pk_handeye_pair *pair = &player->data->pairs[index];
-    const handeye_stop stop = {.stamp = stamp_of(index),
-                               .T_base_hand = pair->T_base_hand,
-                               .bound_m = NAN,
-                               .bound_rad = NAN};
+    const handeye_stop stop = loaded->stops[index];
     LIST_APPEND(&player->truth.stops, stop);
-    player->truth.T_base_hand = pair->T_base_hand;
-    *next = (measurement){stop.stamp, HANDEYE_PAIR, pair};
+    player->truth.T_base_hand = stop.T_base_hand;
+    player->truth.T_hand_camera = stop.T_mount_camera;
+    *next = loaded->views != NULL
+                ? (measurement){stop.stamp, HANDEYE_VIEW, &loaded->views[index]}
+                : (measurement){stop.stamp, HANDEYE_PAIR, &loaded->data.pairs[index]};
     return SOURCE_MEASURED;
 }
 
@@ -119,7 +139,7 @@ static void close_recording(void *state)
 }
 
 const source_kind HANDEYE_RECORDING = {
-    .settings = {HANDEYE_RECORDING_OPTIONS, sizeof(handeye_files)},
+    .settings = {HANDEYE_RECORDING_OPTIONS, sizeof(handeye_recording_settings)},
     .prepare = prepare_recording,
     .release = release_recording,
     .open = open_recording,

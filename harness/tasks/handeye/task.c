@@ -91,17 +91,18 @@ static void score_alarms(const handeye_truth *truth, const handeye_estimates *es
     }
 }
 
-static double seen_share(const handeye_truth *truth)
+static double seen_share(const handeye_truth *truth, size_t marker_count)
 {
     size_t seen = 0;
     for (size_t i = 0; i < truth->stops.count; i++) {
         seen += truth->stops.items[i].seen;
     }
-    return (double)seen / (double)(truth->stops.count * HANDEYE_MARKERS);
+    return (double)seen / (double)(truth->stops.count * marker_count);
 }
 
 static void score(const trial *finished, size_t which, double *values)
 {
+    const handeye_briefing *briefing = finished->source.briefing;
     const handeye_truth *truth = finished->source.truth;
     const handeye_estimates *estimates = finished->estimators[which].instance.estimates;
     const size_t last = truth->stops.count - 1;
@@ -110,11 +111,13 @@ static void score(const trial *finished, size_t which, double *values)
     values[DETERMINED] = answer->determined;
     values[HELD_OUT_TRANSLATION] = estimates->held_out_m;
     values[HELD_OUT_ROTATION] = pk_degrees(estimates->held_out_rad);
-    if (!truth->simulated) {
+    if (briefing->marker_count > 0) {
+        values[SEEN_SHARE] = seen_share(truth, briefing->marker_count);
+    }
+    if (!truth->mounting_known) {
         return;
     }
 
-    values[SEEN_SHARE] = seen_share(truth);
     if (answer->determined) {
         score_answer(&truth->stops.items[last], &answer->T_mount_camera, values);
     }
@@ -134,5 +137,6 @@ const task HANDEYE_TASK = {
     .metric_count = METRIC_COUNT,
     .score = score,
     .write = handeye_write_estimate,
+    .export_trial = handeye_export,
     .presentation = &HANDEYE_PRESENTATION,
 };

@@ -141,6 +141,7 @@ static handeye_briefing brief(const handeye_world *settings, const rig_design *d
 static handeye_truth first_truth(const rig_design *design, pk_pose3 T_hand_camera)
 {
     handeye_truth truth = {.simulated = true,
+                           .mounting_known = true,
                            .T_base_hand = ur5_forward(&WAYPOINT_HOME),
                            .joints = WAYPOINT_HOME,
                            .T_hand_camera = T_hand_camera,

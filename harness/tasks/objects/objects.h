@@ -19,7 +19,7 @@ enum {
 typedef struct {
     bool starts_scene;       /**< Nothing that was seen before is in it. */
     bool more_to_come;       /**< Another view of the scene follows, so estimating can wait. */
-    pk_pose3 T_world_camera; /**< The identity in a recording. */
+    pk_pose3 T_world_camera; /**< The identity in a recording without cameras. */
     const pk_detection *detections;
     size_t count;
 } objects_view;
@@ -44,7 +44,7 @@ typedef struct {
     LIST(pk_detection) detections;     /**< Of all views so far, in the order of feeding. */
     LIST(pk_pose3) cameras;            /**< T_world_camera of each view so far. */
 
-    /** For each detection, the true object that caused it or PK_OBJECTS_NONE. Worlds only. */
+    /** For each detection, the true object that caused it or PK_OBJECTS_NONE, if known. */
     LIST(size_t) causes;
 } objects_true_scene;
 

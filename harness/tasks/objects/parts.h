@@ -10,3 +10,6 @@ extern const method OBJECTS_METHODS[];
 /** Writes poses.csv, for a world as for a recording. */
 bool objects_write_poses(const struct trial *finished, size_t which, const char *folder,
                          failure *why);
+
+bool objects_export(const struct scenario *plan, const source *opened, const char *folder,
+                    struct cJSON *replay, failure *why);

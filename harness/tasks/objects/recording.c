@@ -1,4 +1,4 @@
-/* A user's BOP results, played an image a second. The camera is the world. */
+/* A user's BOP results, played an image a second. */
 #include "harness/tasks/objects/recording.h"
 
 #include "harness/scenario/scenario.h"
@@ -19,9 +19,11 @@ static const option TABLE[] = {
     {"up_y", NUMBER(recorded_table, up.y, -1, 1), .help = "Its part down the image."},
     {"up_z", NUMBER(recorded_table, up.z, -1, 1), .help = "Its part along the optical axis."},
     {"camera_height_m", NUMBER(recorded_table, camera_height_m, -100, 100),
-     .help = "Of the camera above the table."},
+     .help = "Of the camera above the table; with `cameras`, of the world's origin."},
     {0},
 };
+
+static const char *const CYLINDER_COLUMNS[] = {"obj_id", "radius_m", "height_m", NULL};
 
 static const option OPTIONS[] = {
     {"format", CHOICE(recording_settings, format, FORMATS), DEFAULT("bop"),
@@ -32,8 +34,15 @@ static const option OPTIONS[] = {
      .help = "A folder of obj_NNNNNN.ply, .obj or .stl, and perhaps models_info.json."},
     {"model_unit", CHOICE(recording_settings, model_unit, BOP_MODEL_UNITS), DEFAULT("mm"),
      .help = "Of the meshes."},
+    {"cylinders", ROWS(recording_settings, cylinders, CYLINDER_COLUMNS, 0, 1e9), DEFAULT([]),
+     .help =
+         "Objects that are exact cylinders about z, centred on their origin. They need no mesh."},
+    {"cameras", PATH(recording_settings, cameras), OPTIONAL,
+     .help = "A scene_camera.json, or a folder with one in NNNNNN/ for each scene. A scene's "
+             "images are then views of the same objects."},
     {"table", GROUP(recording_settings, table, TABLE), OPTIONAL,
-     .help = "For a fixed camera. Without it, the plane is inferred in each image."},
+     .help = "For a fixed camera, or in the world's frame with `cameras`. Without it, the plane is "
+             "inferred."},
     {"truth", PATH(recording_settings, truth), OPTIONAL,
      .help = "A scene_gt.json, or a folder with NNNNNN/scene_gt.json for each scene."},
     {"score_last_images", COUNT(recording_settings, score_last_images, 0, 1e9), DEFAULT(0),
@@ -48,6 +57,7 @@ typedef struct {
     objects_briefing briefing;
     objects_truth truth;
     objects_view view;
+    size_t played;
 } playback;
 
 static void release_recording(void *prepared)
@@ -98,9 +108,12 @@ static objects_briefing brief(const objects_recording *loaded, pk_random random)
         .seed = pk_random_bits(&particles),
     };
 
+    size_t in_scene = 0;
     for (size_t i = 0; i < loaded->images.count; i++) {
-        if (loaded->images.items[i].count > briefing.max_detections) {
-            briefing.max_detections = loaded->images.items[i].count;
+        const recorded_image *image = &loaded->images.items[i];
+        in_scene = (image->continues_scene ? in_scene : 0) + image->count;
+        if (in_scene > briefing.max_detections) {
+            briefing.max_detections = in_scene;
         }
     }
     return briefing;
@@ -125,25 +138,40 @@ static source open_recording(const void *prepared, size_t index __attribute__((u
                     stamp_of(loaded->images.count - 1)};
 }
 
+/* A scene's truth is that of its first image with any. */
+static void record_truth(playback *player, const recorded_image *image)
+{
+    const objects_recording *loaded = player->recording;
+    objects_true_scene *scene = objects_truth_add_view(&player->truth, &player->view);
+    if (scene->objects.count == 0) {
+        for (size_t i = 0; i < image->truth.count; i++) {
+            LIST_APPEND(&scene->objects, image->truth.items[i]);
+        }
+    }
+
+    for (size_t i = 0; loaded->causes_known && i < image->count; i++) {
+        const size_t cause = loaded->rows.items[image->first + i].cause;
+        LIST_APPEND(&scene->causes, cause < scene->objects.count ? cause : PK_OBJECTS_NONE);
+    }
+}
+
 static source_step next_in_recording(void *state, measurement *next,
                                      failure *why __attribute__((unused)))
 {
     playback *player = state;
-    const size_t index = player->truth.scenes.count;
+    const size_t index = player->played;
     if (index == player->recording->images.count) {
         return SOURCE_ENDED;
     }
 
     const recorded_image *image = &player->recording->images.items[index];
-    player->view = (objects_view){.starts_scene = true,
-                                  .T_world_camera = pk_pose3_identity(),
+    const bool is_last = ++player->played == player->recording->images.count;
+    player->view = (objects_view){.starts_scene = !image->continues_scene,
+                                  .more_to_come = !is_last && image[1].continues_scene,
+                                  .T_world_camera = image->T_world_camera,
                                   .detections = &player->recording->detections[image->first],
                                   .count = image->count};
-
-    objects_true_scene *scene = objects_truth_add_view(&player->truth, &player->view);
-    for (size_t i = 0; i < image->truth.count; i++) {
-        LIST_APPEND(&scene->objects, image->truth.items[i]);
-    }
+    record_truth(player, image);
     *next = (measurement){stamp_of(index), OBJECTS_VIEW, &player->view};
     return SOURCE_MEASURED;
 }

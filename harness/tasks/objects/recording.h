@@ -7,7 +7,7 @@
 
 #include <posekeel/shape.h>
 
-/** The table in the camera's frame. */
+/** The table in the world's frame, which is the camera's unless cameras are given. */
 typedef struct {
     bool given;
     pk_vec3 up;
@@ -19,6 +19,8 @@ typedef struct {
     const char *path;
     const char *models;
     int model_unit;
+    number_rows cylinders;
+    const char *cameras;
     const char *truth;
     size_t score_last_images;
     double match_radius_m;
@@ -29,14 +31,17 @@ typedef struct {
 typedef struct {
     const bop_pose *pose;
     size_t row;
+    size_t cause; /**< Its index in the truth, if that states it; else PK_OBJECTS_NONE. */
 } recorded_row;
 
-/** A stretch of the recording's rows and detections. It is played as a scene of its own. */
+/** A stretch of the recording's rows and detections. It is played as a view. */
 typedef struct {
     int scene_id;
     int image_id;
     size_t first;
     size_t count;
+    bool continues_scene; /**< It shows what the image before it does. */
+    pk_pose3 T_world_camera;
     LIST(objects_true_object) truth; /**< Empty if the image is not scored. */
 } recorded_image;
 
@@ -46,7 +51,8 @@ typedef struct objects_recording {
 
     LIST(recorded_row) rows;     /**< By scene, then image, then place in the file. */
     pk_detection *detections;    /**< One for each of those rows. */
-    LIST(recorded_image) images; /**< Those with a usable row. */
+    LIST(recorded_image) images; /**< Those with a usable row or a camera. */
+    bool causes_known;
 
     /* One item for each class. */
     LIST(int) object_ids;
@@ -58,3 +64,13 @@ typedef struct objects_recording {
 bool recording_load(const recording_settings *settings, const detector_noise *noise,
                     objects_recording *loaded, failure *why);
 void recording_release(objects_recording *loaded);
+
+/** Orders a bop_pose and a recorded_image, as bsearch needs. */
+int recording_compare_image(const void *pose, const void *image);
+
+/** Each adds its files to the images, if the settings name any. The cameras come first. */
+bool recording_load_cameras(objects_recording *loaded, failure *why);
+bool recording_load_truth(objects_recording *loaded, failure *why);
+
+/** The number of classes if there is none. */
+size_t recording_find_class(const objects_recording *loaded, int object_id);

@@ -1,10 +1,9 @@
-/* From BOP's files to shapes, detections and truth, image by image. */
+/* From BOP's files to shapes and detections, image by image. */
 #include "harness/tasks/objects/recording.h"
 #include "math/vector.h"
 #include "physics/physics.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
 
 /* A hull's corners are thinned until the mesh sticks out by this share of its diagonal. */
 static const double HULL_TOLERANCE = 0.002;
@@ -33,11 +32,11 @@ static int compare_rows(const void *first, const void *second)
     return order != 0 ? order : (a->row > b->row) - (a->row < b->row);
 }
 
-static int compare_pose_with_image(const void *key, const void *item)
+int recording_compare_image(const void *pose, const void *image)
 {
-    const bop_pose *pose = key;
-    const recorded_image *image = item;
-    return compare_images(pose->scene_id, pose->image_id, image->scene_id, image->image_id);
+    const bop_pose *a = pose;
+    const recorded_image *b = image;
+    return compare_images(a->scene_id, a->image_id, b->scene_id, b->image_id);
 }
 
 static bool group_rows(objects_recording *loaded, failure *why)
@@ -45,7 +44,7 @@ static bool group_rows(objects_recording *loaded, failure *why)
     const bop_pose_list *poses = &loaded->results.poses;
     for (size_t row = 0; row < poses->count; row++) {
         if (poses->items[row].usable) {
-            LIST_APPEND(&loaded->rows, (recorded_row){&poses->items[row], row});
+            LIST_APPEND(&loaded->rows, (recorded_row){&poses->items[row], row, PK_OBJECTS_NONE});
         }
     }
     if (loaded->rows.count == 0) {
@@ -57,9 +56,11 @@ static bool group_rows(objects_recording *loaded, failure *why)
     recorded_image *image = NULL;
     for (size_t i = 0; i < loaded->rows.count; i++) {
         const bop_pose *pose = loaded->rows.items[i].pose;
-        if (image == NULL || compare_pose_with_image(pose, image) != 0) {
-            const recorded_image next = {
-                .scene_id = pose->scene_id, .image_id = pose->image_id, .first = i};
+        if (image == NULL || recording_compare_image(pose, image) != 0) {
+            const recorded_image next = {.scene_id = pose->scene_id,
+                                         .image_id = pose->image_id,
+                                         .first = i,
+                                         .T_world_camera = pk_pose3_identity()};
             LIST_APPEND(&loaded->images, next);
             image = &loaded->images.items[loaded->images.count - 1];
         }
@@ -68,8 +69,7 @@ static bool group_rows(objects_recording *loaded, failure *why)
     return true;
 }
 
-/* The number of classes if there is none. */
-static size_t find_class(const objects_recording *loaded, int object_id)
+size_t recording_find_class(const objects_recording *loaded, int object_id)
 {
     size_t index = 0;
     while (index < loaded->object_ids.count && loaded->object_ids.items[index] != object_id) {
@@ -78,29 +78,54 @@ static size_t find_class(const objects_recording *loaded, int object_id)
     return index;
 }
 
-static bool add_class(objects_recording *loaded, int object_id, failure *why)
+static bool read_hull(const recording_settings *settings, int object_id, pk_shape **shape,
+                      failure *why)
 {
-    const char *folder = loaded->settings->models;
+    const char *folder = settings->models;
     mesh_points mesh;
-    if (!bop_model_read(folder, object_id, loaded->settings->model_unit, &mesh, why)) {
+    if (!bop_model_read(folder, object_id, settings->model_unit, &mesh, why)) {
         return false;
     }
 
-    pk_shape *shape = NULL;
     const double tolerance_m = HULL_TOLERANCE * pk_vec3_distance(mesh.low, mesh.high);
     const double mesh_volume = mesh.volume;
     const pk_status status =
-        pk_shape_create_hull(mesh.vertices, mesh.vertex_count, tolerance_m, &shape);
+        pk_shape_create_hull(mesh.vertices, mesh.vertex_count, tolerance_m, shape);
     mesh_release(&mesh);
     if (status != PK_OK) {
         return FAIL(why, "%s: object %d has no hull, being flat or far from its origin; mend it",
                     folder, object_id);
     }
 
-    if (mesh_volume > 0 && pk_shape_volume(shape) > CONCAVE_VOLUME_RATIO * mesh_volume) {
+    if (mesh_volume > 0 && pk_shape_volume(*shape) > CONCAVE_VOLUME_RATIO * mesh_volume) {
         warn_user("%s: object %d is concave, and is treated as its convex hull, of %.1f times its "
                   "volume",
-                  folder, object_id, pk_shape_volume(shape) / mesh_volume);
+                  folder, object_id, pk_shape_volume(*shape) / mesh_volume);
+    }
+    return true;
+}
+
+static bool make_shape(const recording_settings *settings, int object_id, pk_shape **shape,
+                       failure *why)
+{
+    for (size_t i = 0; i < settings->cylinders.count; i++) {
+        const double *row = &settings->cylinders.values[3 * i];
+        if (row[0] == object_id) {
+            return pk_shape_create_cylinder(row[1], row[2], shape) == PK_OK ||
+                   FAIL(why,
+                        "\"recording.cylinders\": give object %d a radius and a height from 0.0001 "
+                        "to 100 m",
+                        object_id);
+        }
+    }
+    return read_hull(settings, object_id, shape, why);
+}
+
+static bool add_class(objects_recording *loaded, int object_id, failure *why)
+{
+    pk_shape *shape = NULL;
+    if (!make_shape(loaded->settings, object_id, &shape, why)) {
+        return false;
     }
     LIST_APPEND(&loaded->object_ids, object_id);
     LIST_APPEND(&loaded->shapes, shape);
@@ -113,7 +138,7 @@ static bool make_detections(objects_recording *loaded, const detector_noise *noi
     loaded->detections = allocate(loaded->rows.count, sizeof *loaded->detections);
     for (size_t i = 0; i < loaded->rows.count; i++) {
         const bop_pose *pose = loaded->rows.items[i].pose;
-        const size_t class_index = find_class(loaded, pose->object_id);
+        const size_t class_index = recording_find_class(loaded, pose->object_id);
         if (class_index == loaded->object_ids.count && !add_class(loaded, pose->object_id, why)) {
             return false;
         }
@@ -150,78 +175,13 @@ static bool check_distances(const objects_recording *loaded, failure *why)
     return true;
 }
 
-/* The truth is one scene's file, or a folder with NNNNNN/scene_gt.json for each scene. */
-static bool read_truth(const objects_recording *loaded, bop_pose_list *poses, failure *why)
-{
-    const char *path = loaded->settings->truth;
-    const recorded_image *images = loaded->images.items;
-    struct stat file;
-    if (stat(path, &file) != 0 || !S_ISDIR(file.st_mode)) {
-        if (images[0].scene_id != images[loaded->images.count - 1].scene_id) {
-            return FAIL(why,
-                        "%s: the truth of one scene, but the results have several; give the folder "
-                        "that holds %06d/scene_gt.json and the others",
-                        path, images[0].scene_id);
-        }
-        return bop_truth_read(path, images[0].scene_id, poses, why);
-    }
-
-    bool read = true;
-    for (size_t i = 0; read && i < loaded->images.count; i++) {
-        if (i == 0 || images[i].scene_id != images[i - 1].scene_id) {
-            char *scene_path = format_text("%s/%06d/scene_gt.json", path, images[i].scene_id);
-            read = bop_truth_read(scene_path, images[i].scene_id, poses, why);
-            free(scene_path);
-        }
-    }
-    return read;
-}
-
-static bool attach_truth(objects_recording *loaded, const bop_pose_list *poses, failure *why)
-{
-    const size_t count = loaded->images.count;
-    const size_t wanted = loaded->settings->score_last_images;
-    const size_t scored = wanted == 0 || wanted > count ? count : wanted;
-    recorded_image *images = &loaded->images.items[count - scored];
-
-    size_t with_truth = 0;
-    for (size_t i = 0; i < poses->count; i++) {
-        const bop_pose *pose = &poses->items[i];
-        const objects_true_object object = {find_class(loaded, pose->object_id),
-                                            pose->T_camera_model};
-        recorded_image *image =
-            bsearch(pose, images, scored, sizeof *images, compare_pose_with_image);
-        if (image != NULL && object.class_index < loaded->object_ids.count) {
-            with_truth += image->truth.count == 0;
-            LIST_APPEND(&image->truth, object);
-        }
-    }
-
-    if (with_truth == 0) {
-        return FAIL(why, "%s: has none of the results' images and objects; is it another scene's?",
-                    loaded->settings->truth);
-    }
-    if (with_truth < scored) {
-        warn_user("%s: %zu of %zu images have no truth, and are not scored",
-                  loaded->settings->truth, scored - with_truth, scored);
-    }
-    return true;
-}
-
 bool recording_load(const recording_settings *settings, const detector_noise *noise,
                     objects_recording *loaded, failure *why)
 {
     *loaded = (objects_recording){.settings = settings};
-    if (!bop_results_read(settings->path, &loaded->results, why) || !group_rows(loaded, why) ||
-        !make_detections(loaded, noise, why) || !check_distances(loaded, why)) {
-        return false;
-    }
-
-    bop_pose_list truth = {0};
-    const bool read = settings->truth == NULL ||
-                      (read_truth(loaded, &truth, why) && attach_truth(loaded, &truth, why));
-    free(truth.items);
-    return read;
+    return bop_results_read(settings->path, &loaded->results, why) && group_rows(loaded, why) &&
+           make_detections(loaded, noise, why) && check_distances(loaded, why) &&
+           recording_load_cameras(loaded, why) && recording_load_truth(loaded, why);
 }
 
 void recording_release(objects_recording *loaded)

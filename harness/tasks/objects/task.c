@@ -19,6 +19,7 @@ const task OBJECTS_TASK = {
     .metric_count = OBJECTS_METRIC_COUNT,
     .score = objects_score,
     .write = objects_write_poses,
+    .export_trial = objects_export,
     .presentation = &OBJECTS_PRESENTATION,
     .variant = choose_variant,
 };

@@ -5,21 +5,39 @@
 
 #include <stdlib.h>
 
+static void take_image(const objects_recording *recording, const recorded_image *image,
+                       const objects_estimated_scene *scene, size_t first_of_scene, bop_pose *poses)
+{
+    for (size_t i = image->first; i < image->first + image->count; i++) {
+        const size_t detection = i - first_of_scene;
+        const size_t index = detection < scene->object_of_detection.count
+                                 ? scene->object_of_detection.items[detection]
+                                 : PK_OBJECTS_NONE;
+        if (index != PK_OBJECTS_NONE && scene->objects.items[index].flags == 0) {
+            bop_pose *pose = &poses[recording->rows.items[i].row];
+            pose->usable = true;
+            pose->T_camera_model = pk_pose3_between(
+                image->T_world_camera, scene->objects.items[index].T_world_object.pose);
+        }
+    }
+}
+
 /* The user's own rows. Those without an accepted estimate keep their text. */
 static bool write_recording(const objects_recording *recording, const objects_estimates *estimates,
                             const char *path, failure *why)
 {
     bop_pose *poses = allocate(recording->results.poses.count, sizeof *poses);
-    for (size_t i = 0; i < estimates->scenes.count; i++) {
-        const objects_estimated_scene *scene = &estimates->scenes.items[i];
-        const recorded_row *rows = &recording->rows.items[recording->images.items[i].first];
-
-        for (size_t k = 0; k < scene->object_of_detection.count; k++) {
-            const size_t index = scene->object_of_detection.items[k];
-            if (index != PK_OBJECTS_NONE && scene->objects.items[index].flags == 0) {
-                poses[rows[k].row].usable = true;
-                poses[rows[k].row].T_camera_model = scene->objects.items[index].T_world_object.pose;
-            }
+    size_t scenes = 0;
+    size_t first_of_scene = 0;
+    for (size_t i = 0; i < recording->images.count; i++) {
+        const recorded_image *image = &recording->images.items[i];
+        if (!image->continues_scene) {
+            scenes++;
+            first_of_scene = image->first;
+        }
+        if (scenes <= estimates->scenes.count) {
+            take_image(recording, image, &estimates->scenes.items[scenes - 1], first_of_scene,
+                       poses);
         }
     }
 

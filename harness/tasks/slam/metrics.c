@@ -127,7 +127,8 @@ static void score_map(const slam_estimates *estimates, double *values)
 pk_pose3 slam_reported_frame(const trial *finished)
 {
     const slam_briefing *briefing = finished->source.briefing;
-    return finished->plan->simulated ? pk_pose3_identity() : briefing->T_robot_camera;
+    const slam_truth *truth = finished->source.truth;
+    return truth->scores_camera ? briefing->T_robot_camera : pk_pose3_identity();
 }
 
 void slam_score(const trial *finished, size_t which, double *values)

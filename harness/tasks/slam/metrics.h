@@ -21,7 +21,7 @@ enum {
 
 extern const metric SLAM_METRICS[SLAM_METRIC_COUNT];
 
-/** T_robot_reported: a world's poses are the robot's, and a recording's the camera's, as TUM's. */
+/** T_robot_reported: a world's poses are the robot's, and a recording's those of its truth. */
 pk_pose3 slam_reported_frame(const struct trial *finished);
 
 void slam_score(const struct trial *finished, size_t which, double *values);

@@ -43,7 +43,8 @@ static const option CAMERA[] = {
     {"electrons_per_level", NUMBER(depth_camera_settings, electrons_per_level, 1e-3, 1e6),
      DEFAULT(100), .help = "With amplitude images: the signal of one of the 255 grey levels."},
     {"mount", GROUP(depth_camera_settings, mount, MOUNT), DEFAULT({}),
-     .help = "Where the camera sits on the robot. It matters only with odometry."},
+     .help = "Where the camera sits on the robot. It matters with odometry, an inclinometer or "
+             "the robot's truth."},
     {0},
 };
 
@@ -59,7 +60,7 @@ static const option ODOMETRY[] = {
 
 static const option INCLINOMETER[] = {
     {"enabled", FLAG(inclinometer_settings, enabled), DEFAULT(true),
-     .help = "Whether it is used. Worlds only."},
+     .help = "Whether it is used, if there is one."},
     {"sigma_deg", NUMBER(inclinometer_settings, sigma_rad, 0.01, 20), DEFAULT(0.5),
      .help = "Noise of one reading of pitch or roll."},
     {0},

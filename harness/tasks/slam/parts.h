@@ -9,3 +9,6 @@ extern const method SLAM_METHODS[];
 
 /** The kind of feature that a method takes. */
 pk_feature_kind slam_feature_kind(const method *which);
+
+bool slam_export(const struct scenario *plan, const source *opened, const char *folder,
+                 struct cJSON *replay, failure *why);

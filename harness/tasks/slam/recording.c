@@ -13,15 +13,23 @@ static const nanoseconds LONGEST_POSE_GAP = NANOSECONDS_PER_SECOND / 2;
 /* The rotation from a camera's axes (z forward, y down) to a body's (x forward, z up). */
 static const pk_quat Q_BODY_CAMERA = {-0.5, 0.5, -0.5, 0.5};
 
+typedef enum {
+    POSES_OF_CAMERA,
+    POSES_OF_ROBOT,
+} posed_body;
+
 typedef struct {
     int format;
     const char *path;
     double max_gap_s;
+    posed_body poses_of;
 } slam_recording;
 
 typedef struct {
     rgbd_folder folder;
     double depth_units_per_m;
+    bool scores_camera, uses_tilt;
+    pk_pose3 T_scored_robot;
     slam_briefing briefing;
 } loaded_folder;
 
@@ -31,12 +39,16 @@ typedef struct {
 } replay;
 
 static const char *const FORMATS[] = {"tum-rgbd", NULL};
+static const char *const BODIES[] = {"camera", "robot", NULL};
 
 static const option OPTIONS[] = {
     {"format", CHOICE(slam_recording, format, FORMATS), .help = "The form of the recording."},
     {"path", PATH(slam_recording, path), .help = "The folder with rgb.txt and depth.txt."},
     {"max_gap_s", NUMBER(slam_recording, max_gap_s, 0, 10), DEFAULT(0.05),
-     .help = "How far in time a depth or amplitude image may be from its intensity image."},
+     .help =
+         "How far in time a frame's depth, amplitude and tilt may be from its intensity image."},
+    {"poses_of", CHOICE(slam_recording, poses_of, BODIES), DEFAULT("camera"),
+     .help = "Whose poses groundtruth.txt holds, and the results give."},
     {0},
 };
 
@@ -51,12 +63,11 @@ static pk_pose3 mounted(const depth_camera_mount *mount)
 
 static slam_true_pose truth_at(const loaded_folder *loaded, nanoseconds stamp)
 {
-    pk_pose3 T_map_camera;
-    if (!trajectory_interpolate(&loaded->folder.truth, stamp, LONGEST_POSE_GAP, &T_map_camera)) {
+    pk_pose3 T_map_scored;
+    if (!trajectory_interpolate(&loaded->folder.truth, stamp, LONGEST_POSE_GAP, &T_map_scored)) {
         return (slam_true_pose){stamp, false, pk_pose3_identity()};
     }
-    const pk_pose3 T_camera_robot = pk_pose3_inverse(loaded->briefing.T_robot_camera);
-    return (slam_true_pose){stamp, true, pk_pose3_compose(T_map_camera, T_camera_robot)};
+    return (slam_true_pose){stamp, true, pk_pose3_compose(T_map_scored, loaded->T_scored_robot)};
 }
 
 /* Finds the pose of the first frame that has one, and tells of the frames that have none. */
@@ -100,7 +111,7 @@ static bool find_start(loaded_folder *loaded, const char *path, failure *why)
         if (!find_first_pose(folder, &folder->truth, path, "groundtruth.txt", start, why)) {
             return false;
         }
-        *start = pk_pose3_compose(*start, pk_pose3_inverse(briefing->T_robot_camera));
+        *start = pk_pose3_compose(*start, loaded->T_scored_robot);
     }
     return true;
 }
@@ -160,10 +171,18 @@ static bool load_folder(const scenario *plan, void **setup, failure *why)
     loaded_folder *loaded = allocate(1, sizeof *loaded);
     loaded->folder = folder;
     loaded->depth_units_per_m = sensors->camera.depth_units_per_m;
+    loaded->scores_camera = settings->poses_of == POSES_OF_CAMERA;
+    loaded->uses_tilt = sensors->inclinometer.enabled && folder.has_tilt;
+
+    const bool on_robot = has_odometry || loaded->uses_tilt || !loaded->scores_camera;
+    const pk_pose3 T_robot_camera =
+        on_robot ? mounted(&sensors->camera.mount) : pk_pose3_identity();
+    loaded->T_scored_robot =
+        loaded->scores_camera ? pk_pose3_inverse(T_robot_camera) : pk_pose3_identity();
     loaded->briefing = (slam_briefing){
         .frame_count = folder.frames.count,
         .has_images = true,
-        .T_robot_camera = has_odometry ? mounted(&sensors->camera.mount) : pk_pose3_identity(),
+        .T_robot_camera = T_robot_camera,
         .has_odometry = has_odometry,
         .noise = slam_motion_noise(sensors),
     };
@@ -184,6 +203,7 @@ static source open_replay(const void *setup, size_t trial_index, pk_random rando
     const rgbd_frame *frames = loaded->folder.frames.items;
     replay *player = allocate(1, sizeof *player);
     player->loaded = loaded;
+    player->truth.scores_camera = loaded->scores_camera;
     return (source){player, &loaded->briefing, &player->truth, frames[0].stamp,
                     frames[loaded->folder.frames.count - 1].stamp};
 }
@@ -198,12 +218,15 @@ static source_step next_in_replay(void *state, measurement *next, failure *why)
         return SOURCE_ENDED;
     }
 
-    slam_frame frame = {0};
+    const rgbd_frame *listed = &folder->frames.items[index];
+    slam_frame frame = {.has_tilt = loaded->uses_tilt && listed->has_tilt,
+                        .roll_rad = listed->roll_rad,
+                        .pitch_rad = listed->pitch_rad};
     if (!rgbd_images_read(folder, index, loaded->depth_units_per_m, &frame.images, why)) {
         return SOURCE_FAILED;
     }
 
-    const nanoseconds stamp = folder->frames.items[index].stamp;
+    const nanoseconds stamp = listed->stamp;
     pk_pose3 T_odometry_robot;
     if (loaded->briefing.has_odometry &&
         trajectory_interpolate(&folder->odometry, stamp, LONGEST_POSE_GAP, &T_odometry_robot)) {

@@ -54,6 +54,7 @@ typedef struct {
 
 typedef struct {
     LIST(slam_true_pose) track;
+    bool scores_camera; /**< The results are of the camera's pose, not the robot's. */
 
     /** For drawing: the latest measurement, which outlasts the source's end. Zero before any. */
     slam_frame latest;

@@ -44,5 +44,6 @@ const task SLAM_TASK = {
     .metric_count = SLAM_METRIC_COUNT,
     .score = slam_score,
     .write = write_estimates,
+    .export_trial = slam_export,
     .presentation = &SLAM_PRESENTATION,
 };
