@@ -64,7 +64,7 @@ check_run pioneer-room --set world.duration_s=20
 check_run ur5-markers
 check_run corridor --set 'world.route_m=[[1, 0], [6, 0]]'
 check_run light-walk
-check_run lab-landmarks
+check_run lab-landmarks --set world.steps=60
 check_run clutter
 
 behaviour "the benchmarks' report is sound"
