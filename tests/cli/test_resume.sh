@@ -2,7 +2,7 @@
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
 
-scenario=(ur5-markers --set 'expect={}' --trials 40)
+scenario=(ur5-markers --set 'expect={}' --set world.poses=8 --trials 40)
 journal=out/trials.journal
 
 journal_lines() {

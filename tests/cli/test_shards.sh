@@ -29,9 +29,12 @@ only_default=(--set 'expect={}' --set 'estimators=[{"method": "default"}]')
 still=(standing-still --set 'expect={}' --set world.duration_s=2 --trials 5)
 
 behaviour "shards join to the results of one run, whatever the task and the threads"
-for name in pioneer-room ur5-markers light-walk tabletop; do
-    expect_status 0 run "$name" "${only_default[@]}" --trials 3 --jobs 1 --out "whole-$name"
-    run_shards "$name" 2 "$name" "${only_default[@]}" --trials 3 --jobs 2
+for entry in pioneer-room:world.duration_s=10 ur5-markers:world.poses=8 light-walk:world.length_m=10 \
+    'corridor:world.route_m=[[1,0],[3,0]]' lab-landmarks:world.steps=20 tabletop:seed=2; do
+    name=${entry%:*}
+    small=("$name" "${only_default[@]}" --set "${entry#*:}" --trials 3)
+    expect_status 0 run "${small[@]}" --jobs 1 --out "whole-$name"
+    run_shards "$name" 2 "${small[@]}" --jobs 2
     expect_status 0 merge "$name-2" "$name-1" --out "merged-$name"
     expect_stdout "merged-$name/report.html"
     expect_same_results "whole-$name" "merged-$name"
@@ -91,7 +94,7 @@ expect_same_results recorded joined
 behaviour "a merge is told where the input files have gone"
 mv here moved
 expect_refusal "--set recording.path" far near
-expect_status 0 merge far near --set "recording.path=$PWD/moved" --out found
+expect_status 0 merge near far --set "recording.path=$PWD/moved" --out found
 cmp recorded/summary.json found/summary.json
 
 behaviour "a shard is K/N, with K from 1 to N"
