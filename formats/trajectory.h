@@ -15,6 +15,15 @@ typedef struct {
 /** In time order; stamps may repeat. Free its `items`. */
 typedef LIST(stamped_pose) trajectory;
 
+/** Each is positive definite, but for any axes whose row and column are all zero. */
+typedef struct {
+    pk_mat3 orientation; /**< Of a rotation vector in the body's frame. */
+    pk_mat3 position;    /**< In the world's frame. */
+} pose_covariance;
+
+/** One for each pose of a trajectory, or none. Free its `items`. */
+typedef LIST(pose_covariance) covariance_list;
+
 typedef enum {
     TRAJECTORY_DETECT,
     TRAJECTORY_TUM,   /**< Also any table whose header names a time, a position and a quaternion. */
@@ -28,6 +37,13 @@ bool trajectory_read(const char *path, trajectory *poses, failure *why);
 /** Reads the given format; TRAJECTORY_DETECT is replaced by the one that was found. */
 bool trajectory_read_as(const char *path, trajectory_format *format, trajectory *poses,
                         failure *why);
+
+/** As trajectory_read_as, with any covariances in OpenVINS's form. */
+bool trajectory_read_estimate(const char *path, trajectory_format *format, trajectory *poses,
+                              covariance_list *covariances, failure *why);
+
+/** The Cholesky factor, with 1 on the diagonal for an all-zero axis. False if there is none. */
+bool trajectory_factor_covariance(pk_mat3 covariance, double factor[9]);
 
 /** Writes the TUM format. */
 bool trajectory_write(const trajectory *poses, const char *path, failure *why);

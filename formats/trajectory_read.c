@@ -1,6 +1,6 @@
 #include "formats/number.h"
 #include "formats/table_pose.h"
-#include "formats/trajectory.h"
+#include "formats/trajectory_covariance.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,17 +57,17 @@ static bool detect(const table *source, trajectory_format *format, failure *why)
                           "\"time_ns x y z qx qy qz qw\".");
     } else if (in_nanoseconds && width > STAMPED_WIDTH) {
         *format = TRAJECTORY_EUROC;
-    } else if (width == STAMPED_WIDTH || width == KITTI_WIDTH) {
+    } else if (width == STAMPED_WIDTH || width == KITTI_WIDTH || width == COVARIANCE_ROW_WIDTH) {
         *format = width == KITTI_WIDTH ? TRAJECTORY_KITTI : TRAJECTORY_TUM;
     } else if (time_place < width) {
         *format = TRAJECTORY_TUM; /* Binding names the column that the header lacks. */
     } else {
-        return TABLE_FAIL(
-            source, 0, why,
-            "%zu columns, but TUM has 8 (time x y z qx qy qz qw), KITTI 12, and EuRoC "
-            "8 or more with nanoseconds first.\n  For any other layout, name the "
-            "columns in a header.",
-            width);
+        return TABLE_FAIL(source, 0, why,
+                          "%zu columns, but TUM has 8 (time x y z qx qy qz qw) or with covariances "
+                          "20, KITTI 12, and EuRoC "
+                          "8 or more with nanoseconds first.\n  For any other layout, name the "
+                          "columns in a header.",
+                          width);
     }
     return true;
 }
@@ -117,8 +117,9 @@ static bool read_kitti(table *source, trajectory *poses, failure *why)
     return true;
 }
 
-bool trajectory_read_as(const char *path, trajectory_format *format, trajectory *poses,
-                        failure *why)
+/* `covariances` is null where they are of no use. */
+static bool read_file(const char *path, trajectory_format *format, trajectory *poses,
+                      covariance_list *covariances, failure *why)
 {
     *poses = (trajectory){0};
     table *source = table_open(path, why);
@@ -131,7 +132,9 @@ bool trajectory_read_as(const char *path, trajectory_format *format, trajectory 
          FAIL(why, "%s: holds no poses; expected rows of TUM, KITTI or EuRoC numbers", path)) &&
         (*format != TRAJECTORY_DETECT || detect(source, format, why)) &&
         (*format == TRAJECTORY_KITTI ? read_kitti(source, poses, why)
-                                     : read_stamped(source, *format, poses, why));
+                                     : read_stamped(source, *format, poses, why)) &&
+        (covariances == NULL || *format != TRAJECTORY_TUM ||
+         trajectory_read_covariances(source, TUM_COLUMNS, covariances, why));
     table_close(source);
 
     if (!read) {
@@ -139,6 +142,24 @@ bool trajectory_read_as(const char *path, trajectory_format *format, trajectory 
         *poses = (trajectory){0};
     }
     return read;
+}
+
+bool trajectory_read_as(const char *path, trajectory_format *format, trajectory *poses,
+                        failure *why)
+{
+    return read_file(path, format, poses, NULL, why);
+}
+
+bool trajectory_read_estimate(const char *path, trajectory_format *format, trajectory *poses,
+                              covariance_list *covariances, failure *why)
+{
+    *covariances = (covariance_list){0};
+    if (read_file(path, format, poses, covariances, why)) {
+        return true;
+    }
+    free(covariances->items);
+    *covariances = (covariance_list){0};
+    return false;
 }
 
 bool trajectory_read(const char *path, trajectory *poses, failure *why)

@@ -30,6 +30,7 @@ TEST_PACKAGES=(
     jq
     librsvg2-bin
     time
+    python3
     python3-jsonschema
     xdotool
     xvfb

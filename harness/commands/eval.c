@@ -26,15 +26,22 @@ typedef struct {
     size_t step;
 
     trajectory_file truth, estimate;
+    covariance_list covariances; /* The estimate's. */
     pose_pairs pairs;
     alignment applied;
     pose_errors absolute, relative;
+    consistency honesty;
 } evaluation;
 
-static bool read_file(trajectory_file *file, const char *path, failure *why)
+static bool read_files(const arguments *given, evaluation *job, failure *why)
 {
-    file->path = path;
-    return trajectory_read_as(path, &file->format, &file->poses, why);
+    trajectory_file *truth = &job->truth;
+    trajectory_file *estimate = &job->estimate;
+    truth->path = given->operands.items[0];
+    estimate->path = given->operands.items[1];
+    return trajectory_read_as(truth->path, &truth->format, &truth->poses, why) &&
+           trajectory_read_estimate(estimate->path, &estimate->format, &estimate->poses,
+                                    &job->covariances, why);
 }
 
 static bool read_input(const arguments *given, evaluation *job, failure *why)
@@ -44,8 +51,7 @@ static bool read_input(const arguments *given, evaluation *job, failure *why)
            argument_number(given, "--offset", -LONGEST_TIME_S, LONGEST_TIME_S, &job->offset_s,
                            why) &&
            argument_count(given, "--delta", 1, LONGEST_STEP, &job->step, why) &&
-           read_file(&job->truth, given->operands.items[0], why) &&
-           read_file(&job->estimate, given->operands.items[1], why);
+           read_files(given, job, why);
 }
 
 static bool has_stamps(const evaluation *job)
@@ -65,7 +71,7 @@ static bool pair_by_row(evaluation *job, failure *why)
     }
     for (size_t i = 0; i < truth->count; i++) {
         LIST_APPEND(&job->pairs, (pose_pair){truth->items[i].stamp, truth->items[i].pose,
-                                             estimate->items[i].pose});
+                                             estimate->items[i].pose, i});
     }
     return true;
 }
@@ -92,6 +98,16 @@ static bool pair_by_time(evaluation *job, failure *why)
     return true;
 }
 
+static void judge_covariances(evaluation *job)
+{
+    job->honesty = eval_consistency(&job->pairs, &job->covariances, &job->applied);
+    if (job->honesty.count < job->pairs.count) {
+        warn_user(
+            "%s: %zu of %zu matched poses have a covariance of zero, and are left out of the ANEES",
+            job->estimate.path, job->pairs.count - job->honesty.count, job->pairs.count);
+    }
+}
+
 static exit_status evaluate(evaluation *job, failure *why)
 {
     if (!has_stamps(job) && !pair_by_row(job, why)) {
@@ -114,6 +130,9 @@ static exit_status evaluate(evaluation *job, failure *why)
     job->relative = eval_relative_errors(&job->pairs, job->step);
     if (job->relative.count == 0) {
         warn_user("no RPE: it takes %zu matched poses", job->step + 1);
+    }
+    if (job->covariances.count > 0) {
+        judge_covariances(job);
     }
     return STATUS_DONE;
 }
@@ -156,6 +175,12 @@ static void print_json(const evaluation *job)
     add_statistics(root, "ape_deg", job->absolute.rotation_deg);
     add_statistics(root, "rpe_m", job->relative.translation_m);
     add_statistics(root, "rpe_deg", job->relative.rotation_deg);
+    if (job->covariances.count > 0) {
+        cJSON_AddNumberToObject(root, "anees", job->honesty.anees);
+        cJSON_AddNumberToObject(root, "anees_position", job->honesty.position_anees);
+        cJSON_AddNumberToObject(root, "anees_orientation", job->honesty.orientation_anees);
+        cJSON_AddNumberToObject(root, "anees_degrees_of_freedom", job->honesty.degrees_of_freedom);
+    }
     json_print(root, stdout);
     cJSON_Delete(root);
 }
@@ -169,6 +194,17 @@ static void print_row(const char *title, error_statistics errors)
 static void print_file(const char *title, const trajectory_file *file)
 {
     printf("%-10s %s, %zu poses\n", title, file->path, file->poses.count);
+}
+
+static void print_consistency(const consistency *honesty)
+{
+    printf("\nANEES      %.3f over %.3g degrees of freedom", honesty->anees,
+           honesty->degrees_of_freedom);
+    if (!isnan(honesty->position_anees) && !isnan(honesty->orientation_anees)) {
+        printf(": position %.3f, orientation %.3f", honesty->position_anees,
+               honesty->orientation_anees);
+    }
+    puts("\n           1 is honest, more is overconfident, less is too cautious");
 }
 
 static void print_table(const evaluation *job)
@@ -193,6 +229,9 @@ static void print_table(const evaluation *job)
         print_row("RPE, m", job->relative.translation_m);
         print_row("RPE, deg", job->relative.rotation_deg);
     }
+    if (job->honesty.count > 0) {
+        print_consistency(&job->honesty);
+    }
 }
 
 static exit_status run(const arguments *given, failure *why)
@@ -208,6 +247,7 @@ static exit_status run(const arguments *given, failure *why)
 
     free(job.truth.poses.items);
     free(job.estimate.poses.items);
+    free(job.covariances.items);
     free(job.pairs.items);
     return status;
 }
@@ -229,7 +269,8 @@ const command EVAL_COMMAND = {
     .summary = "Measure a trajectory's absolute (APE) and relative (RPE) pose error",
     .details =
         "Each file is TUM, KITTI or EuRoC, or a table whose header names time, x, y, z, qx, qy,\n"
-        "qz and qw. The format is detected.",
+        "qz and qw. The format is detected. An estimate with covariances, in OpenVINS's 20-column\n"
+        "form of TUM, also gets its ANEES.",
     .flags = FLAGS,
     .run = run,
 };

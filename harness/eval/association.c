@@ -34,7 +34,8 @@ pose_pairs eval_associate(const trajectory *truth, const trajectory *estimate, n
         const nanoseconds stamp = estimated->stamp + offset;
         if (stamp >= true_pose->stamp - max_difference &&
             stamp <= true_pose->stamp + max_difference) {
-            LIST_APPEND(&pairs, (pose_pair){stamp, true_pose->pose, estimated->pose});
+            LIST_APPEND(&pairs, (pose_pair){stamp, true_pose->pose, estimated->pose,
+                                            (size_t)(estimated - estimate->items)});
         }
     }
     return pairs;

@@ -7,6 +7,7 @@ typedef struct {
     nanoseconds stamp; /**< The estimate's, on the truth's clock. */
     pk_pose3 truth;
     pk_pose3 estimate;
+    size_t estimate_index; /**< Where in its trajectory the estimate is. */
 } pose_pair;
 
 /** In time order. Free its `items`. */
@@ -59,3 +60,14 @@ pose_errors eval_relative_errors(const pose_pairs *pairs, size_t step);
 
 /** The true motion from one pair to another, undone from the estimated one. */
 pk_pose3 eval_motion_error(const pose_pair *from, const pose_pair *to);
+
+/** Each ANEES is a sum of NEES over its degrees of freedom: 1 if honest, NaN if there are none. */
+typedef struct {
+    size_t count;              /**< Of the pairs whose covariance is not all zero. */
+    double degrees_of_freedom; /**< Their mean number of axes with a variance. */
+    double anees, position_anees, orientation_anees;
+} consistency;
+
+/** Of pairs that `applied` has moved. The covariances are the estimate's, as they were read. */
+consistency eval_consistency(const pose_pairs *pairs, const covariance_list *covariances,
+                             const alignment *applied);

@@ -30,7 +30,7 @@ round_trip() {
     shift 2
     rm -rf direct replay moved
     expect_status 0 run "$name" --out direct --trials "$trial" --set 'expect={}' "$@"
-    expect_status 0 simulate "$name" --out written --trial "$trial" "$@"
+    expect_status 0 simulate "$name" --out written --trial "$trial" --set 'expect={}' "$@"
     mv written moved
     expect_status 0 run moved/scenario.json --out replay
     ! grep warning stderr || fail "the files of $name draw a warning"

@@ -68,8 +68,9 @@ static double pair_poses(const slam_truth *truth, const slam_estimates *estimate
         pk_pose3_estimate estimate = estimates->track.items[i].result.estimate;
         estimate.pose = pk_pose3_compose(T_truth_map, estimate.pose);
         LIST_APPEND(pairs,
-                    (pose_pair){actual->stamp, pk_pose3_compose(actual->pose, T_robot_scored),
-                                pk_pose3_compose(estimate.pose, T_robot_scored)});
+                    (pose_pair){.stamp = actual->stamp,
+                                .truth = pk_pose3_compose(actual->pose, T_robot_scored),
+                                .estimate = pk_pose3_compose(estimate.pose, T_robot_scored)});
 
         // The start is exact, so the covariance is singular until the robot has moved.
         const double nees = pk_pose3_nees(&estimate, actual->pose);
