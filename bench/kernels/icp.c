@@ -95,7 +95,7 @@ static void *create(const void *input)
     made->input = input;
 
     pk_icp_config config = pk_icp_defaults();
-    config.max_points = ICP_MOST_BEAMS;
+    config.max_points = ((const icp_input *)input)->pairs[0].fixed.count;
     if (pk_icp_create(&config, &made->icp) != PK_OK) {
         out_of_memory();
     }

@@ -8,6 +8,7 @@ source "$(dirname "$0")/common.sh"
 run_with() {
     jq -n '{version: 1, task: "localization", trials: 12,
             world: {duration_s: 20, waypoints_m: [[0, 0], [4, 0], [4, 3]],
+                    start: {x_m: 0, y_m: 0, heading_deg: 0},
                     landmarks_m: [[1, 2], [3, -1], [5, 2]]},
             estimators: [{method: "default"}]} | '"$2" >"$1.json"
     expect_status 0 run "$1.json" --out "$1" "${@:3}"
@@ -60,9 +61,9 @@ expect_status 0 compare cautious bold
 expect_stdout "changed     default.anees"
 
 behaviour "a diagnostic is reported, but is no regression"
-edit old picky rejected 'x + 100'
+edit old picky rejected_share 'x + 0.5'
 expect_status 0 compare old picky
-expect_stdout "changed     default.rejected"
+expect_stdout "changed     default.rejected_share"
 
 behaviour "one newly failed trial is a regression"
 edit old failed failure '(NR == 3 ? "diverged" : "")'
@@ -102,3 +103,17 @@ expect_stderr "garbled/trials.csv:2"
 head -n 5 old/trials.csv >worse/trials.csv
 expect_status 2 compare old worse
 expect_stderr "worse/trials.csv"
+
+behaviour "studies are compared point by point, matched by their values"
+run_with study '.sweep = {"world.duration_s": [10, 20]}'
+run_with wider '.sweep = {"world.duration_s": [20, 15, 10]}'
+expect_status 0 compare study wider
+expect_stdout "0 worse, 0 better, 1 otherwise changed"
+expect_status 1 compare wider study
+expect_stdout '{"world.duration_s":15}'
+edit wider/points/3 point position_rmse_m 'x * 2'
+cp point/trials.csv wider/points/3
+expect_status 1 compare study wider
+expect_stdout 'REGRESSION  {"world.duration_s":10} default.position_rmse_m'
+expect_status 2 compare study old
+expect_stderr "only one is a study"
