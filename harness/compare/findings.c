@@ -7,8 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The chance that noise alone makes any figure of a comparison stand out. */
-static const double FALSE_ALARM_RATE = 0.05;
+/*
+ * The chance that noise alone makes any figure of a comparison stand out. Unchanged code repeats
+ * its paired trials exactly, but would run the other risk every time that a gate is passed.
+ */
+static const double PAIRED_FALSE_ALARM_RATE = 0.05;
+static const double UNPAIRED_FALSE_ALARM_RATE = 0.01;
 
 static double mean_of(const sample_list *samples)
 {
@@ -106,6 +110,7 @@ void findings_add_figure(finding_list *all, char *name, figure_samples *samples)
 {
     finding found = {.old = mean_of(&samples->old), .new = mean_of(&samples->new), .t = INFINITY};
     found.name = name;
+    found.paired = samples->paired;
     found.result = judge_means(samples, found.old, found.new);
     if (samples->old.count > 1 && samples->new.count > 1) {
         test_difference(samples, &found);
@@ -126,8 +131,9 @@ void findings_add_event(finding_list *all, char *name, outcome result, const cha
 /** Bonferroni's rule shares the false alarms out among the tests. */
 static bool stands_out(const finding *one, size_t tests)
 {
+    const double rate = one->paired ? PAIRED_FALSE_ALARM_RATE : UNPAIRED_FALSE_ALARM_RATE;
     return one->freedom == 0 ||
-           one->t > pk_student_interval(1 - FALSE_ALARM_RATE / (double)tests, one->freedom);
+           one->t > pk_student_interval(1 - rate / (double)tests, one->freedom);
 }
 
 static void print_finding(const finding *one, int name_width, FILE *stream)

@@ -37,6 +37,7 @@ typedef struct {
     double old, new;   /**< The means. */
     double t;          /**< Student's statistic; infinite where there is no scatter to judge by. */
     size_t freedom;    /**< Its degrees of freedom; 0 where no test applies. */
+    bool paired;
 } finding;
 
 typedef LIST(finding) finding_list;
