@@ -263,7 +263,7 @@ void tracks_write_plans(const planar_tracks *tracks, page *report)
     page_note(report,
               "%s, seen from above in metres. A track starts at its dot, and ends in an arrowhead "
               "with its 3σ ellipse.%s",
-              tracks->run->plan->simulated ? "The first simulated trial" : "The real recording",
+              tracks->run->plan->simulated ? "The first simulated trial" : "The recording",
               tracks_have_truth(tracks) ? " A black outline is where the robot truly ended." : "");
     for (size_t which = 0; which < count; which++) {
         write_plan(tracks, which, width, report);

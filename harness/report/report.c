@@ -207,7 +207,7 @@ void report_write(const summary *results, const trial *first, const char *folder
         plan->simulated
             ? format_text("Posekeel · %s · simulated · %zu trial%s · seed %zu", plan->task->name,
                           plan->trials, plan->trials == 1 ? "" : "s", plan->seed)
-            : format_text("Posekeel · %s · real, recorded data", plan->task->name);
+            : format_text("Posekeel · %s · recorded data", plan->task->name);
     page *report = page_begin(stream, plan->name, subtitle);
     free(subtitle);
 

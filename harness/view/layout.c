@@ -45,7 +45,7 @@ static void draw_title(const viewer *view, draw_list *list)
         draw_text(list, after, body_style(palette_muted, ALIGN_LEFT),
                   "simulated · trial %zu · seed %zu", view->running->index + 1, plan->seed);
     } else {
-        draw_text(list, after, body_style(palette_muted, ALIGN_LEFT), "real · recorded data");
+        draw_text(list, after, body_style(palette_muted, ALIGN_LEFT), "recorded data");
     }
 }
 

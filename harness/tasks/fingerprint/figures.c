@@ -91,7 +91,7 @@ void fingerprint_draw_history(const trial *run, bool with_legend, draw_list *lis
 
 static const char *origin_of(const trial *finished)
 {
-    return finished->plan->simulated ? "The first simulated trial" : "The real recording";
+    return finished->plan->simulated ? "The first simulated trial" : "The recording";
 }
 
 static void write_profiles(const trial *finished, page *report)

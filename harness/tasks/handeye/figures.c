@@ -24,7 +24,7 @@ static void add_figure(page *report, draw_list *picture, const char *caption)
 static void write_scene(const trial *finished, page *report)
 {
     const handeye_truth *truth = finished->source.truth;
-    page_section(report, truth->simulated ? "The first simulated trial" : "The real recording");
+    page_section(report, truth->simulated ? "The first simulated trial" : "The recording");
 
     draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, SCENE_HEIGHT);
     handeye_draw_scene(finished, (viewpoint){0}, picture, draw_list_bounds(picture));

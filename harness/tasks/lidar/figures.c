@@ -83,7 +83,7 @@ static void write_maps(const planar_tracks *tracks, page *report)
               "%s: %zu of its %zu scans, each drawn at the pose estimated for it. Good poses give "
               "thin walls. No loop is closed, so drift shows as doubled walls where the robot "
               "comes back.%s",
-              finished->plan->simulated ? "The first simulated trial" : "The real recording",
+              finished->plan->simulated ? "The first simulated trial" : "The recording",
               truth->clouds.count, truth->track.count,
               truth->people.count > 0 ? " People who walk by leave faint streaks." : "");
 
@@ -115,7 +115,7 @@ static void write_light(const trial *finished, page *report)
     page_note(report,
               "Below are the readings of the %s, where each estimator that uses light placed "
               "them, on the survey of the lighting that it chose.",
-              finished->plan->simulated ? "first simulated trial" : "real recording");
+              finished->plan->simulated ? "first simulated trial" : "recording");
     for (size_t which = 0; which < finished->estimator_count; which++) {
         pk_fingerprint_sample *readings = NULL;
         const signal_profile profile = lidar_light_profile(finished, which, &readings);

@@ -85,7 +85,7 @@ void lidar_write_sensor_table(const planar_tracks *tracks, page *report)
               "first row. %s",
               finished->plan->simulated
                   ? "This is the first simulated trial; the first table has the means over all."
-                  : "This is the real recording.");
+                  : "This is the recording.");
     page_table(report, COUNT_OF(headings), headings);
 
     const position_quality leader = quality_of(tracks, estimator_of_rank(finished->plan, 0));

@@ -144,7 +144,7 @@ static void write_calibrations(const trial *finished, page *report)
             page_note(report,
                       "At the end of the %s, ± 1σ. A perfect robot has scales of 1, and 0 for the "
                       "rest. What the data say nothing about keeps its starting σ.",
-                      finished->plan->simulated ? "first simulated trial" : "real recording");
+                      finished->plan->simulated ? "first simulated trial" : "recording");
             page_table(report, COUNT_OF(headings), headings);
             started = true;
         }

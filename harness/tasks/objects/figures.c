@@ -29,7 +29,7 @@ static void write_scene(const trial *finished, page *report)
 {
     const objects_stage stage = objects_stage_of(finished);
     page_section(report, finished->plan->simulated ? "The first simulated scene"
-                                                   : "The last scene of the real recording");
+                                                   : "The last scene of the recording");
     page_note(report, "By `%s`. Each object is drawn as the convex solid that the rules use.%s",
               stage.estimator_name,
               stage.has_table && !stage.briefing->has_table

@@ -98,7 +98,7 @@ void objects_write_pose_histograms(const trial *finished, page *report)
     histograms all = {0};
 
     if (truth->known) {
-        page_section(report, "Translation error, on real data");
+        page_section(report, "Translation error, on the recording");
         page_note(report,
                   "Counts of the poses that were detected within %g mm of the truth. The last bin "
                   "holds all beyond it.",

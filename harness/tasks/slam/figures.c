@@ -15,7 +15,7 @@ static const double PLOT_GAP = 20;
 
 static const char *origin_of(const trial *finished)
 {
-    return finished->plan->simulated ? "The first simulated trial" : "The real recording";
+    return finished->plan->simulated ? "The first simulated trial" : "The recording";
 }
 
 static const char *name_of(const trial *finished, size_t which)
