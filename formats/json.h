@@ -20,6 +20,12 @@ cJSON *json_parse(const char *text, const char *origin, failure *why);
 /** The line of the value's key, or of the value; 0 if it is not from a file. Copies keep it. */
 int json_line(const cJSON *value);
 
+/** Gives a value the line of another. */
+void json_copy_line(cJSON *value, const cJSON *origin);
+
+/** Whether the value is `outer` itself, or lies anywhere inside it. */
+bool json_holds(const cJSON *outer, const cJSON *value);
+
 /** Indents by two spaces. Numbers read back exactly; NaN and infinity become null. */
 void json_print(const cJSON *value, FILE *stream);
 

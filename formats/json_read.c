@@ -228,3 +228,18 @@ cJSON *json_read(const char *path, failure *why)
     char *text = text_read(path, MAX_MEBIBYTES, why);
     return text == NULL ? NULL : parse(text, path, true, why);
 }
+
+void json_copy_line(cJSON *value, const cJSON *origin)
+{
+    const int cjson_bits = 2 * cJSON_StringIsConst - 1;
+    value->type = (value->type & cjson_bits) | (origin->type & ~cjson_bits);
+}
+
+bool json_holds(const cJSON *outer, const cJSON *value)
+{
+    bool found = outer == value;
+    for (const cJSON *child = outer->child; child != NULL && !found; child = child->next) {
+        found = json_holds(child, value);
+    }
+    return found;
+}

@@ -89,6 +89,9 @@ typedef enum {
      * the errors' root mean square over the divisors'.
      */
     METRIC_RMS_RATIO,
+
+    /** Lower is better, and it needs no truth. The headline where no error has a value. */
+    METRIC_MISFIT,
 } metric_kind;
 
 typedef struct {

@@ -14,5 +14,5 @@ void failure_set(failure *why, const char *format, ...) __attribute__((format(pr
 /** Sets the message and is false, for `return FAIL(why, ...)`. */
 #define FAIL(why, ...) (failure_set(why, __VA_ARGS__), false)
 
-/** Prints "warning: ..." as one line on standard error. */
+/** Prints "warning: ..." as one line on standard error, unless it has lately done so. */
 void warn_user(const char *format, ...) __attribute__((format(printf, 1, 2)));

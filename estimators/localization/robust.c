@@ -105,14 +105,16 @@ static pk_status innovate(const pk_belief *belief, double weight, linearised *mo
 }
 
 /* Student's weight, which falls as 1 / NIS; never above full weight, and none for an outlier. */
-static pk_observation_outcome weigh(double nis, int rows)
+static pk_observation_outcome weigh(pk_kalman_fit fit, int rows)
 {
+    const double nis = fit.nis;
     const bool outlier = nis > OUTLIER_NIS[rows - 1];
     return (pk_observation_outcome){
         .verdict = outlier ? PK_OBSERVATION_REJECTED : PK_OBSERVATION_ACCEPTED,
         .nis = nis,
         .degrees_of_freedom = rows,
         .weight = outlier ? 0 : fmin(1, (STUDENT_DEGREES + rows) / (STUDENT_DEGREES + nis)),
+        .log_likelihood = fit.log_likelihood,
     };
 }
 
@@ -138,7 +140,7 @@ static pk_status correct_one(pk_belief *belief, const pk_map *map,
         return status;
     }
 
-    *outcome = weigh(model.fit.nis, model.residual.rows);
+    *outcome = weigh(model.fit, model.residual.rows);
     if (outcome->verdict == PK_OBSERVATION_REJECTED) {
         return PK_OK;
     }

@@ -3,11 +3,13 @@
 #include "filters/kalman.h"
 #include "localization/models.h"
 #include "math/pose.h"
+#include "math/scalar.h"
 #include "math/statistics.h"
 
 #include <posekeel/ekf3.h>
 
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 pk_gate pk_gate_from_config(const pk_localizer_config *config)
@@ -47,13 +49,19 @@ static pk_ekf3_measurement measurement_on_map_axes(const pk_residual *residual, 
     return measurement;
 }
 
-static pk_observation_outcome gated_outcome(bool accepted, double nis, int rows)
+static pk_observation_outcome gated_outcome(bool accepted, double nis, const pk_residual *residual,
+                                            const pk_mat3 *covariance)
 {
+    const int rows = residual->rows;
+    const pk_spread spread = pk_residual_spread(residual, covariance);
+    const double determinant =
+        rows == 1 ? spread.first : spread.first * spread.second - pk_square(spread.cross);
     return (pk_observation_outcome){
         .verdict = accepted ? PK_OBSERVATION_ACCEPTED : PK_OBSERVATION_REJECTED,
         .nis = nis,
         .degrees_of_freedom = rows,
         .weight = accepted ? 1 : 0,
+        .log_likelihood = -(nis + log(determinant) + rows * log(2 * PK_PI)) / 2,
     };
 }
 
@@ -76,7 +84,8 @@ pk_status pk_correct_sequential(pk_pose2_estimate *estimate, const pk_observatio
             return status;
         }
 
-        batch->outcomes[i] = gated_outcome(result.accepted, result.nis, residual.rows);
+        batch->outcomes[i] =
+            gated_outcome(result.accepted, result.nis, &residual, &estimate->covariance);
         *estimate = from_map_axes(&filter);
     }
     return PK_OK;
@@ -111,7 +120,7 @@ static stack gather(const pk_pose2_estimate *estimate, const pk_observation_batc
 
         const double nis = pk_residual_nis(&residual, &estimate->covariance);
         const bool accepted = nis <= gate.limit[residual.rows - 1];
-        batch->outcomes[i] = gated_outcome(accepted, nis, residual.rows);
+        batch->outcomes[i] = gated_outcome(accepted, nis, &residual, &estimate->covariance);
 
         const pk_ekf3_measurement one = measurement_on_map_axes(&residual, estimate->pose.heading);
         for (int row = 0; accepted && row < residual.rows; row++) {

@@ -1,6 +1,7 @@
 #include "harness/commands/scenario_arguments.h"
 #include "harness/run/runner.h"
 #include "harness/run/shards.h"
+#include "harness/study/study.h"
 
 #include <stdint.h>
 #include <stdlib.h>
@@ -51,6 +52,10 @@ static scenario *load_from_any_shard(const arguments *given, failure *why)
 static exit_status merge_into(const scenario *plan, path_list shards, const run_request *request,
                               const char *folder, failure *why)
 {
+    if (plan->sweep.point_count > 0) {
+        return study_run(plan, request, shards, folder, why);
+    }
+
     summary *results = merge_into_folder(plan, shards, request, folder, why);
     if (results == NULL) {
         return STATUS_BAD_INPUT;

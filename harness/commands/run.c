@@ -1,6 +1,7 @@
 #include "harness/commands/scenario_arguments.h"
 #include "harness/run/runner.h"
 #include "harness/run/shards.h"
+#include "harness/study/study.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,6 +51,10 @@ static char *choose_folder(const arguments *given, const scenario *plan, shard p
 static exit_status run_into(const scenario *plan, const run_request *request, const char *folder,
                             failure *why)
 {
+    if (plan->sweep.point_count > 0) {
+        return study_run(plan, request, (path_list){0}, folder, why);
+    }
+
     summary *results = run_into_folder(plan, request, folder, why);
     if (results == NULL) {
         return STATUS_BAD_INPUT;

@@ -121,6 +121,7 @@ static exit_status simulate(const arguments *given, failure *why)
     if (plan == NULL) {
         return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
     }
+    scenario_warn_of_first_point(plan);
 
     const char *out = argument_text(given, "--out");
     char *folder = out != NULL ? copy_text(out) : format_text("results/%s-data", plan->name);

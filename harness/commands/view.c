@@ -148,6 +148,7 @@ static exit_status run_view(const arguments *given, failure *why)
     if (plan == NULL) {
         return why->undetermined ? STATUS_UNDETERMINED : STATUS_BAD_INPUT;
     }
+    scenario_warn_of_first_point(plan);
 
     // A simulated run may have been given more trials than its scenario names.
     const size_t last_trial = plan->simulated ? UINT32_MAX : plan->trials;

@@ -4,6 +4,7 @@
 #include "harness/presentation.h"
 #include "harness/report/replay.h"
 #include "harness/report/verdict.h"
+#include "harness/study/paired.h"
 #include "viz/plot.h"
 
 #include <math.h>
@@ -222,6 +223,7 @@ void report_write(const summary *results, const trial *first, const char *folder
     if (plan->task->presentation->write_summary != NULL) {
         plan->task->presentation->write_summary(results, report);
     }
+    paired_write_section(report, results);
 
     if (plan->trials > 1) {
         write_worst_trials(report, results, folder);

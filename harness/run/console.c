@@ -1,6 +1,7 @@
 #include "harness/run/console.h"
 
 #include "harness/presentation.h"
+#include "harness/study/paired.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -88,6 +89,7 @@ void console_print(const summary *results, FILE *stream)
     if (plan->task->presentation->print_summary != NULL) {
         plan->task->presentation->print_summary(results, stream);
     }
+    paired_print(results, stream);
     if (!results->passed || plan->expectations.count > 0) {
         fputc('\n', stream);
     }

@@ -44,8 +44,7 @@ bool results_prepare_folder(const scenario *plan, const char *folder, failure *w
     return true;
 }
 
-/* Takes over the value. */
-static bool write_json(cJSON *value, const char *folder, const char *name, failure *why)
+bool results_write_json(cJSON *value, const char *folder, const char *name, failure *why)
 {
     char *path = format_text("%s/%s", folder, name);
     const bool written = json_write(value, path, why);
@@ -54,7 +53,7 @@ static bool write_json(cJSON *value, const char *folder, const char *name, failu
     return written;
 }
 
-static void print_trial_row(const summary *results, size_t index, size_t which, FILE *stream)
+void results_print_row(const summary *results, size_t index, size_t which, FILE *stream)
 {
     const scenario *plan = results->plan;
     fprintf(stream, "%zu,", index + 1);
@@ -74,6 +73,15 @@ static void print_trial_row(const summary *results, size_t index, size_t which, 
     fprintf(stream, ",%d\n", RESULTS_VERSION);
 }
 
+void results_print_headings(const scenario *plan, FILE *stream)
+{
+    fputs("trial,estimator", stream);
+    for (size_t i = 0; i < plan->task->metric_count; i++) {
+        fprintf(stream, ",%s", plan->task->metrics[i].name);
+    }
+    fputs(",failure,version\n", stream);
+}
+
 static bool write_trials(const summary *results, const char *folder, failure *why)
 {
     const scenario *plan = results->plan;
@@ -82,15 +90,11 @@ static bool write_trials(const summary *results, const char *folder, failure *wh
         return false;
     }
 
-    fputs("trial,estimator", file.stream);
-    for (size_t i = 0; i < plan->task->metric_count; i++) {
-        fprintf(file.stream, ",%s", plan->task->metrics[i].name);
-    }
-    fputs(",failure,version\n", file.stream);
+    results_print_headings(plan, file.stream);
 
     for (size_t index = 0; index < plan->trials; index++) {
         for (size_t which = 0; which < plan->estimators.count; which++) {
-            print_trial_row(results, index, which, file.stream);
+            results_print_row(results, index, which, file.stream);
         }
     }
     return output_close(&file, why);
@@ -128,9 +132,9 @@ bool results_write(const summary *results, const trial *first, run_timing timing
 
     interruption_defer();
     const bool written =
-        write_json(summary_json(results), folder, "summary.json", why) &&
-        write_json(filled_scenario_json(results->plan), folder, "scenario.json", why) &&
-        write_json(timing_json(results, timing), folder, "timing.json", why) &&
+        results_write_json(summary_json(results), folder, "summary.json", why) &&
+        results_write_json(filled_scenario_json(results->plan), folder, "scenario.json", why) &&
+        results_write_json(timing_json(results, timing), folder, "timing.json", why) &&
         write_trials(results, folder, why) && write_estimates(first, folder, why) &&
         write_report(results, first, folder, why);
     interruption_restore();

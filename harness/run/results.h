@@ -24,3 +24,10 @@ bool results_prepare_folder(const scenario *plan, const char *folder, failure *w
  */
 bool results_write(const summary *results, const trial *first, run_timing timing, FILE *console,
                    const char *folder, failure *why);
+
+/** Takes over the value. */
+bool results_write_json(cJSON *value, const char *folder, const char *name, failure *why);
+
+/** The lines of trials.csv. A study puts columns of its own in front. */
+void results_print_headings(const scenario *plan, FILE *stream);
+void results_print_row(const summary *results, size_t index, size_t which, FILE *stream);

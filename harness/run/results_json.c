@@ -1,6 +1,7 @@
 #include "harness/run/results_json.h"
 
 #include "harness/run/runner.h"
+#include "harness/study/paired.h"
 
 #include <posekeel/status.h>
 
@@ -70,6 +71,7 @@ cJSON *summary_json(const summary *results)
     cJSON_AddNumberToObject(root, "trials", (double)plan->trials);
     cJSON_AddBoolToObject(root, "passed", results->passed);
     add_estimators(root, results);
+    paired_add_json(root, results);
     add_verdicts(root, results);
     return root;
 }

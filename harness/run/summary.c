@@ -173,7 +173,7 @@ static double figure_value(const summary *results, figure_address figure)
     return summary_metric(results, figure.estimator, figure.metric)->values[figure.statistic];
 }
 
-static verdict judge(const summary *results, const expectation *wanted)
+verdict summary_judge(const summary *results, const expectation *wanted)
 {
     double value = figure_value(results, wanted->figure);
     size_t failures = summary_failed_trials(results, wanted->figure.estimator);
@@ -196,7 +196,7 @@ void summary_conclude(summary *results)
         results->passed = results->passed && summary_failed_trials(results, which) == 0;
     }
     for (size_t i = 0; i < plan->expectations.count; i++) {
-        results->verdicts[i] = judge(results, &plan->expectations.items[i]);
+        results->verdicts[i] = summary_judge(results, &plan->expectations.items[i]);
         results->passed = results->passed && results->verdicts[i].met;
     }
 }

@@ -50,6 +50,9 @@ void summary_restore(summary *results, size_t trial_index, size_t which, const d
 /** Works out the statistics and the verdicts, once every trial is recorded. */
 void summary_conclude(summary *results);
 
+/** Judges an expectation by the concluded statistics. */
+verdict summary_judge(const summary *results, const expectation *wanted);
+
 /** The task's metrics for one trial and estimator; NaN where one did not apply. */
 const double *summary_scores(const summary *results, size_t trial_index, size_t which);
 const attempt *summary_attempt(const summary *results, size_t trial_index, size_t which);

@@ -34,19 +34,10 @@ void *document_keep(document *file, void *memory)
     return memory;
 }
 
-static bool holds(const cJSON *outer, const cJSON *value)
-{
-    bool found = outer == value;
-    for (const cJSON *child = outer->child; child != NULL && !found; child = child->next) {
-        found = holds(child, value);
-    }
-    return found;
-}
-
 bool document_is_changed(const document *file, const cJSON *value)
 {
     for (size_t i = 0; i < file->changed.count; i++) {
-        if (holds(file->changed.items[i], value)) {
+        if (json_holds(file->changed.items[i], value)) {
             return true;
         }
     }
@@ -113,17 +104,51 @@ const cJSON *document_find(const document *file, const char *key)
     return found;
 }
 
-/* Puts the value in place of `old`, or adds it to an object. */
-static void put(document *file, cJSON *parent, cJSON *old, const char *word, cJSON *value)
+static void forget_changes_in(document *file, const cJSON *old)
 {
     size_t kept = 0;
     for (size_t i = 0; i < file->changed.count; i++) {
-        if (old == NULL || !holds(old, file->changed.items[i])) {
+        if (old == NULL || !json_holds(old, file->changed.items[i])) {
             file->changed.items[kept++] = file->changed.items[i];
         }
     }
     file->changed.count = kept;
-    LIST_APPEND(&file->changed, value);
+}
+
+void document_remove(document *file, cJSON *parent, cJSON *value)
+{
+    if (value != NULL) {
+        forget_changes_in(file, value);
+        cJSON_Delete(cJSON_DetachItemViaPointer(parent, value));
+    }
+}
+
+static void copy_changes(const document *file, const cJSON *value, document *copy, cJSON *twin)
+{
+    if (document_is_changed(file, value)) {
+        LIST_APPEND(&copy->changed, twin);
+        return;
+    }
+    twin = twin->child;
+    for (const cJSON *child = value->child; child != NULL; child = child->next, twin = twin->next) {
+        copy_changes(file, child, copy, twin);
+    }
+}
+
+document document_copy(const document *file)
+{
+    document copy = {.path = copy_text(file->path), .root = cJSON_Duplicate(file->root, true)};
+    copy_changes(file, file->root, &copy, copy.root);
+    return copy;
+}
+
+/* Puts the value in place of `old`, or adds it to an object. */
+static void put(document *file, cJSON *parent, cJSON *old, const char *word, cJSON *value)
+{
+    forget_changes_in(file, old);
+    if (json_line(value) == 0) {
+        LIST_APPEND(&file->changed, value);
+    }
 
     if (old == NULL) {
         cJSON_AddItemToObject(parent, word, value);
@@ -145,37 +170,43 @@ static cJSON *parse_value(const char *text, const char *key, failure *why)
     return cJSON_CreateString(text);
 }
 
-static bool set_below(document *file, cJSON *parent, char *rest, const char *key, const char *text,
-                      failure *why)
+static bool set_below(document *file, cJSON *parent, char *rest, const cJSON *given, failure *why)
 {
-    /* The keys of "expect" have dots of their own. */
-    const bool in_expect = parent == cJSON_GetObjectItemCaseSensitive(file->root, "expect");
-    char *word = in_expect ? strsep(&rest, "") : strsep(&rest, ".");
+    /* The keys of "expect" and "sweep" have dots of their own. */
+    const bool is_last = parent == cJSON_GetObjectItemCaseSensitive(file->root, "expect") ||
+                         parent == cJSON_GetObjectItemCaseSensitive(file->root, "sweep");
+    char *word = is_last ? strsep(&rest, "") : strsep(&rest, ".");
 
     if (word[0] == '\0' || !(cJSON_IsObject(parent) || cJSON_IsArray(parent))) {
-        return FAIL(why, "--set %s: there is no such key", key);
+        return FAIL(why, "there is no such key");
     }
     cJSON *child = find_child(parent, word);
     if (child == NULL && cJSON_IsArray(parent)) {
-        return FAIL(why, "--set %s: the list has no entry \"%s\"; give a name, or an index from 0",
-                    key, word);
+        return FAIL(why, "the list has no entry \"%s\"; give a name, or an index from 0", word);
     }
 
     if (rest == NULL || child == NULL) {
-        cJSON *value = rest == NULL ? parse_value(text, key, why) : cJSON_CreateObject();
-        if (value == NULL) {
-            return false;
-        }
+        cJSON *value = rest == NULL ? cJSON_Duplicate(given, true) : cJSON_CreateObject();
+        json_copy_line(value, given);
         put(file, parent, child, word, value);
         child = value;
     }
-    return rest == NULL || set_below(file, child, rest, key, text, why);
+    return rest == NULL || set_below(file, child, rest, given, why);
+}
+
+bool document_set_copy(document *file, const char *key, const cJSON *value, failure *why)
+{
+    char *words = copy_text(key);
+    const bool done = set_below(file, file->root, words, value, why);
+    free(words);
+    return done || FAIL(why, "%s: %s", key, why->message);
 }
 
 bool document_set(document *file, const char *key, const char *value, failure *why)
 {
-    char *words = copy_text(key);
-    const bool done = set_below(file, file->root, words, key, value, why);
-    free(words);
+    cJSON *parsed = parse_value(value, key, why);
+    const bool done = parsed != NULL && (document_set_copy(file, key, parsed, why) ||
+                                         FAIL(why, "--set %s", why->message));
+    cJSON_Delete(parsed);
     return done;
 }

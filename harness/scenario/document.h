@@ -23,6 +23,15 @@ void *document_keep(document *file, void *memory);
 /** Sets a dotted key to JSON, or to text that is not JSON. Lists take an index or a name. */
 bool document_set(document *file, const char *key, const char *value, failure *why);
 
+/** The same with a copy of a value, which counts as the file's own if it has a line. */
+bool document_set_copy(document *file, const char *key, const cJSON *value, failure *why);
+
+/** Deletes a child of `parent`; accepts null. */
+void document_remove(document *file, cJSON *parent, cJSON *value);
+
+/** A copy of the JSON, and of which values the command line set. */
+document document_copy(const document *file);
+
 /** Sets a message that starts with where the value came from: its file and line. */
 void document_complain(const document *file, const cJSON *value, failure *why, const char *format,
                        ...) __attribute__((format(printf, 4, 5)));

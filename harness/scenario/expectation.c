@@ -11,10 +11,15 @@
 
 const char *const STATISTIC_NAMES[] = {"mean", "median", "p95", "max", "ci95", NULL};
 
+const char *const EXPECTATION_PLACES[] = {"every", "best", NULL};
+
 const option EXPECTATION_OPTIONS[] = {
     {"min", NUMBER(expectation, min, -DBL_MAX, DBL_MAX), OPTIONAL,
      .help = "The least that passes."},
     {"max", NUMBER(expectation, max, -DBL_MAX, DBL_MAX), OPTIONAL, .help = "The most that passes."},
+    {"at", CHOICE(expectation, at, EXPECTATION_PLACES), OPTIONAL,
+     .help = "In a study: whether it must hold at every point, as it must without this key, or "
+             "only at the best."},
     {0},
 };
 

@@ -24,12 +24,21 @@ typedef struct {
     statistic statistic;
 } figure_address;
 
+/** Where in a study an expectation must hold. */
+typedef enum {
+    EXPECT_AT_EVERY,
+    EXPECT_AT_BEST,
+} expectation_place;
+
+extern const char *const EXPECTATION_PLACES[];
+
 typedef struct {
     const char *key; /**< As written. */
     figure_address figure;
     bool is_ratio;
     figure_address divisor;
     double min, max; /**< NaN where there is no limit. */
+    expectation_place at;
 } expectation;
 
 extern const option EXPECTATION_OPTIONS[];

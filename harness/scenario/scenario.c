@@ -29,6 +29,9 @@ const option SCENARIO_OPTIONS[] = {
     {"recording", CUSTOM, .help = "Data from a robot."},
     {"sensors", CUSTOM, .help = "The sensors, as the estimators are told of them."},
     {"estimators", CUSTOM, .help = "A list of methods to run. Without it, default runs alone."},
+    {"sweep", CUSTOM,
+     .help = "Makes a study: dotted keys, as --set takes them, each with a list of values. Every "
+             "combination is run on the same noise."},
     {"expect", CUSTOM, .help = "Limits on the results, which decide the exit status."},
     {0},
 };
@@ -52,6 +55,7 @@ static bool apply_changes(scenario *plan, const scenario_change *changes, size_t
         if (!document_set(&plan->document, changes[i].key, changes[i].value, why)) {
             return false;
         }
+        sweep_fix_option(&plan->document, changes[i].key);
     }
     return true;
 }
@@ -133,6 +137,83 @@ static bool read_source(scenario *plan, failure *why)
     return plan->sensor_settings != NULL;
 }
 
+static bool read_keys(scenario *plan, failure *why)
+{
+    return read_top(plan, why) && read_task(plan, why) && read_source(plan, why) &&
+           estimators_read(plan, why) && expectations_read(plan, why);
+}
+
+/* Only the whole study can judge what is expected of its best point. */
+static void drop_study_keys(scenario *point)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < point->expectations.count; i++) {
+        const expectation wanted = point->expectations.items[i];
+        if (wanted.at == EXPECT_AT_BEST) {
+            cJSON *all = member(point, "expect");
+            document_remove(&point->document, all,
+                            cJSON_GetObjectItemCaseSensitive(all, wanted.key));
+        } else {
+            point->expectations.items[kept++] = wanted;
+        }
+    }
+    point->expectations.count = kept;
+    document_remove(&point->document, point->document.root, member(point, "sweep"));
+}
+
+static bool read_points(scenario *plan, failure *why)
+{
+    const sweep *grid = &plan->sweep;
+    plan->points = allocate(grid->point_count, sizeof(scenario *));
+    for (size_t i = 0; i < grid->point_count; i++) {
+        scenario *point = plan->points[i] = allocate(1, sizeof *point);
+        point->document = document_copy(&plan->document);
+        if (!sweep_apply(grid, i, &point->document, why)) {
+            return false;
+        }
+        if (!read_keys(point, why)) {
+            return scenario_blame_point(plan, i, why);
+        }
+        if (point->task != plan->points[0]->task) {
+            return FAIL_AT(&plan->document, member(plan, "sweep"), why,
+                           "\"sweep\" spans worlds with different metrics; study each alone");
+        }
+        sweep_adopt_paths(grid, i, &point->document);
+        drop_study_keys(point);
+    }
+    return true;
+}
+
+/* The defaults of a swept method would not suit the others when the filled scenario is run. */
+static void drop_defaults_of_swept_methods(scenario *plan)
+{
+    for (size_t which = 0; which < plan->estimators.count; which++) {
+        cJSON *entry = cJSON_GetArrayItem(member(plan, "estimators"), (int)which);
+        for (size_t i = 0; i < plan->sweep.point_count; i++) {
+            const cJSON *other =
+                cJSON_GetArrayItem(member(plan->points[i], "estimators"), (int)which);
+            const option *table = plan->estimators.items[which].method->settings.options;
+            for (const option *known = table; known != NULL && known->key != NULL; known++) {
+                cJSON *own = cJSON_GetObjectItemCaseSensitive(entry, known->key);
+                const cJSON *theirs = cJSON_GetObjectItemCaseSensitive(other, known->key);
+                if (known->type < OPTION_TEXT && !cJSON_Compare(own, theirs, true)) {
+                    document_remove(&plan->document, entry, own);
+                }
+            }
+        }
+    }
+}
+
+static bool read_study_or_run(scenario *plan, failure *why)
+{
+    if (!sweep_read(&plan->document, &plan->sweep, why) || !read_points(plan, why) ||
+        !sweep_apply(&plan->sweep, 0, &plan->document, why) || !read_keys(plan, why)) {
+        return false;
+    }
+    drop_defaults_of_swept_methods(plan);
+    return true;
+}
+
 scenario *scenario_load(const char *path, const scenario_change *changes, size_t change_count,
                         failure *why)
 {
@@ -143,10 +224,8 @@ scenario *scenario_load(const char *path, const scenario_change *changes, size_t
 
     scenario *plan = allocate(1, sizeof *plan);
     const bool loaded = document_read(&plan->document, file, why) &&
-                        apply_changes(plan, changes, change_count, why) && read_top(plan, why) &&
-                        read_task(plan, why) && read_source(plan, why) &&
-                        estimators_read(plan, why) && expectations_read(plan, why) &&
-                        plan->source->prepare(plan, &plan->setup, why);
+                        apply_changes(plan, changes, change_count, why) &&
+                        read_study_or_run(plan, why) && scenario_prepare(plan, why);
     free(file);
 
     if (!loaded) {
@@ -161,11 +240,47 @@ void scenario_destroy(scenario *plan)
     if (plan == NULL) {
         return;
     }
-    if (plan->setup != NULL) {
-        plan->source->release(plan->setup);
+    for (size_t i = 0; plan->points != NULL && i < plan->sweep.point_count; i++) {
+        scenario_destroy(plan->points[i]);
     }
+    free(plan->points);
+    free(plan->sweep.options.items);
+    scenario_release_source(plan);
     free(plan->estimators.items);
     free(plan->expectations.items);
     document_release(&plan->document);
     free(plan);
+}
+
+bool scenario_prepare(scenario *plan, failure *why)
+{
+    return plan->source->prepare(plan, &plan->setup, why);
+}
+
+void scenario_release_source(scenario *plan)
+{
+    if (plan->setup != NULL) {
+        plan->source->release(plan->setup);
+        plan->setup = NULL;
+    }
+}
+
+bool scenario_blame_point(const scenario *plan, size_t point, failure *why)
+{
+    const bool undetermined = why->undetermined;
+    char *values = sweep_point_text(&plan->sweep, point, ", ");
+    failure_set(why, "%s\n  at point %zu of the sweep: %s", why->message, point + 1, values);
+    why->undetermined = undetermined;
+    free(values);
+    return false;
+}
+
+void scenario_warn_of_first_point(const scenario *plan)
+{
+    if (plan->sweep.point_count > 0) {
+        char *values = sweep_point_text(&plan->sweep, 0, " --set ");
+        warn_user("this is a study, so its first point is taken; choose another as in --set %s",
+                  values);
+        free(values);
+    }
 }

@@ -3,6 +3,7 @@
 
 #include "harness/scenario/document.h"
 #include "harness/scenario/expectation.h"
+#include "harness/scenario/sweep.h"
 #include "harness/task.h"
 #include "support/memory.h"
 
@@ -39,6 +40,10 @@ typedef struct scenario {
 
     /** In a copy that leaves some estimators out of a picture, the original; else null. */
     const struct scenario *whole;
+
+    /** A study has points. All that stands above is then as at the first. */
+    sweep sweep;
+    struct scenario **points; /**< Plain scenarios, with their sources not yet prepared. */
 } scenario;
 
 /** A change from the command line, such as "trials=5". */
@@ -54,3 +59,13 @@ extern const option SCENARIO_OPTIONS[];
 scenario *scenario_load(const char *path, const scenario_change *changes, size_t change_count,
                         failure *why);
 void scenario_destroy(scenario *plan);
+
+/** Load and free the `setup` of a study's point, so that only one need be in memory. */
+bool scenario_prepare(scenario *plan, failure *why);
+void scenario_release_source(scenario *plan);
+
+/** Adds to a failure the point of the study at which it arose, and is false. */
+bool scenario_blame_point(const scenario *plan, size_t point, failure *why);
+
+/** For a command that takes one point only: tells the user of a study which one that is. */
+void scenario_warn_of_first_point(const scenario *plan);

@@ -143,6 +143,13 @@ cJSON *scenario_schema(void)
     cJSON_AddStringToObject(expect, "type", "object");
     cJSON_AddItemToObject(expect, "additionalProperties", object_schema(EXPECTATION_OPTIONS, NULL));
 
+    cJSON *swept = child(child(schema, "properties"), "sweep");
+    cJSON_AddStringToObject(swept, "type", "object");
+    cJSON_AddItemToObject(
+        swept, "additionalProperties",
+        cJSON_Parse("{\"type\": \"array\", \"minItems\": 1, \"uniqueItems\": true, "
+                    "\"items\": {\"type\": [\"number\", \"string\", \"boolean\"]}}"));
+
     for (const task *const *known = TASKS; *known != NULL; known++) {
         add_case(schema, "task", (*known)->name, task_schema(*known));
     }

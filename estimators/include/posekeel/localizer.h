@@ -70,6 +70,7 @@ typedef struct {
     double nis;             /**< Normalised innovation squared, before any weighting. */
     int degrees_of_freedom; /**< The mean of `nis` when the filter is honest. */
     double weight;          /**< From 0 for no effect to 1 for full effect. */
+    double log_likelihood;  /**< Of the innovation's Gaussian density, in metres and radians. */
 } pk_observation_outcome;
 
 pk_localizer_config pk_localizer_defaults(void);

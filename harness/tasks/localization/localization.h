@@ -72,6 +72,7 @@ typedef struct {
     size_t accepted, rejected, unmatched;
     double nis_sum; /**< Over the accepted observations. */
     size_t degrees_of_freedom;
+    double log_likelihood_sum; /**< Over all the observations that the three counts cover. */
 } innovation_tally;
 
 typedef struct {

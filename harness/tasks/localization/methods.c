@@ -1,9 +1,14 @@
 /* Every method is a pk_localizer, after a pk_pose_search if the start is unknown. */
 #include "harness/tasks/localization/parts.h"
+#include "math/scalar.h"
 
 #include <posekeel/pose_search.h>
 
 #include <stdlib.h>
+
+/* The likelihood takes this share of readings to fall anywhere within this range. */
+static const double CLUTTER_SHARE = 0.01;
+static const double CLUTTER_REACH_M = 10;
 
 enum {
     DEFAULT_FILTER,
@@ -133,6 +138,18 @@ static pk_status search(tracker *self, const localization_observations *seen)
     return status;
 }
 
+/*
+ * The density of a reading under a mixture of the filter's prediction and uniform clutter. The
+ * clutter owes nothing to the filter's settings or its gate, so rejecting a reading gains nothing.
+ */
+static double log_likelihood(const pk_observation *reading, const pk_observation_outcome *outcome)
+{
+    const double span = CLUTTER_REACH_M * (reading->kind == PK_OBSERVATION_SONAR ? 1 : 2 * PK_PI);
+    const double predicted =
+        outcome->verdict == PK_OBSERVATION_UNMATCHED ? 0 : exp(outcome->log_likelihood);
+    return log((1 - CLUTTER_SHARE) * predicted + CLUTTER_SHARE / span);
+}
+
 static pk_status correct(tracker *self, const localization_observations *seen)
 {
     const pk_status status =
@@ -143,6 +160,9 @@ static pk_status correct(tracker *self, const localization_observations *seen)
         const pk_observation_outcome *outcome = &self->outcomes[i];
         tally->rejected += outcome->verdict == PK_OBSERVATION_REJECTED;
         tally->unmatched += outcome->verdict == PK_OBSERVATION_UNMATCHED;
+        if (outcome->verdict != PK_OBSERVATION_IGNORED) {
+            tally->log_likelihood_sum += log_likelihood(&seen->items[i], outcome);
+        }
         if (outcome->verdict == PK_OBSERVATION_ACCEPTED) {
             tally->accepted++;
             tally->nis_sum += outcome->nis;

@@ -16,6 +16,7 @@ enum {
     HEADING_RMSE,
     ANEES,
     ANIS,
+    INNOVATION_NLL,
     REJECTED,
     REJECTED_SHARE,
     FOUND,
@@ -40,6 +41,9 @@ static const metric METRICS[METRIC_COUNT] = {
                "The pose's squared error over the variance claimed for it."},
     [ANIS] = {"anis", "ANIS", METRIC_CONSISTENCY, 0,
               "The same for the innovations of accepted observations. It needs no truth."},
+    [INNOVATION_NLL] = {"innovation_nll", "Innovation NLL", METRIC_MISFIT, 0,
+                        "The mean negative log-likelihood of all observations, rejected or not, "
+                        "allowing for 1% of clutter. Lower is better. It needs no truth."},
     [REJECTED] = {"rejected", "Rejected", METRIC_DIAGNOSTIC, 0,
                   "Observations that were too far from their prediction, or matched nothing."},
     [REJECTED_SHARE] = {"rejected_share", "Rejected share", METRIC_DIAGNOSTIC, 0,
@@ -88,6 +92,7 @@ static void score_innovations(const innovation_tally *tally, double *values)
         values[ANIS] = tally->nis_sum / (double)tally->degrees_of_freedom;
     }
     if (tally->accepted + unused > 0) {
+        values[INNOVATION_NLL] = -tally->log_likelihood_sum / (double)(tally->accepted + unused);
         values[REJECTED] = (double)unused;
         values[REJECTED_SHARE] = (double)unused / (double)(tally->accepted + unused);
     }

@@ -1,0 +1,52 @@
+/** The results of a scenario with a "sweep". Each point is an ordinary run, in points/N. */
+#pragma once
+
+#include "harness/commands/command.h"
+#include "harness/run/folder_run.h"
+#include "harness/study/paired.h"
+
+/** The verdict on an expectation, from the point that decides it. */
+typedef struct {
+    verdict outcome;
+    size_t point; /**< The best, or else the one nearest to a limit or farthest beyond it. */
+} study_verdict;
+
+typedef struct {
+    const scenario *plan;
+    summary **points;
+
+    /* Set by study_conclude(). */
+    size_t subject;  /**< The estimator that the sweep names, or else the reference. */
+    size_t headline; /**< The metric that ranks the points, if `has_best`. */
+    bool has_best;
+    size_t best;             /**< The subject's best point. */
+    study_verdict *verdicts; /**< One for each of the scenario's expectations. */
+    bool passed;             /**< Every expectation is met and no trial failed. */
+} study;
+
+/**
+ * Runs every point into the folder, or a shard of every point. With shard folders, it merges
+ * theirs instead. A shard leaves the verdict to the merge.
+ */
+exit_status study_run(const scenario *plan, const run_request *request, path_list shard_folders,
+                      const char *folder, failure *why);
+
+/** Finds the best point and the verdicts, once every point has its summary. */
+void study_conclude(study *results);
+
+/** The subject at a point, minus the subject at the best. */
+paired_difference study_against_best(const study *results, size_t point);
+
+/** The task's first metric of a kind that has a value somewhere; else its count of metrics. */
+size_t study_first_metric(const study *results, metric_kind kind);
+
+void study_print(const study *results, FILE *stream);
+
+/** Writes the files that speak of all the points. */
+bool study_write(const study *results, size_t jobs, double wall_s, const char *folder,
+                 failure *why);
+
+void study_write_report(const study *results, FILE *stream);
+
+/** Plots the headline metric and the consistency against the swept options. */
+void study_write_plots(page *report, const study *results);
