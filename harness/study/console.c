@@ -55,6 +55,9 @@ static void print_table(const study *results, FILE *stream)
     for (size_t which = 0; which < plan->estimators.count; which++) {
         fprintf(stream, "  %*s", NARROWEST_COLUMN, plan->estimators.items[which].name);
     }
+    if (plan->trials > 1) {
+        fprintf(stream, "  %s against its best", plan->estimators.items[results->subject].name);
+    }
     fputc('\n', stream);
     for (size_t point = 0; point < plan->sweep.point_count; point++) {
         print_point(results, point, stream);

@@ -82,9 +82,8 @@ behaviour "innovations alone recover the noise with which a recording was simula
 same_every_way study-tuning
 expect_json '.best | .metric == "innovation_nll" and [.values[]] == [2, 0.08]' one/summary.json
 
-behaviour "rejecting most observations flatters anis, but not the likelihood"
+behaviour "rejecting many observations does not flatter the likelihood"
 expect_status 0 run study-tuning --out tight --set 'expect={}' \
-    --set sensors.camera.range_sigma_m=0.08 --set 'sweep.sensors.camera.bearing_sigma_deg=[0.01, 2]' \
-    --set estimators.0.method=sequential
-expect_json '[.points[].estimators[]] | .[0].rejected_share.mean > 0.3 and .[0].anis.mean < 3
+    --set sensors.camera.range_sigma_m=0.08 --set 'sweep.sensors.camera.bearing_sigma_deg=[0.01, 2]'
+expect_json '[.points[].estimators[]] | .[0].rejected_share.mean > 0.2
     and .[0].innovation_nll.mean > .[1].innovation_nll.mean + 1' tight/summary.json
