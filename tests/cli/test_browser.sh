@@ -66,6 +66,7 @@ check_run corridor --set 'world.route_m=[[1, 0], [6, 0]]'
 check_run light-walk
 check_run lab-landmarks --set world.steps=60
 check_run clutter
+check_run study-poses
 
 behaviour "the benchmarks' report is sound"
 expect_status 0 bench --filter '^correct/(posekeel|bank)$' --out bench
