@@ -24,3 +24,27 @@ for change in '.sensors.sonar.rate = 1' '.trials = 0' '.estimators[0].gate = tru
     ! validate wrong.json || fail "the schema allows $change"
     expect_status 2 run wrong.json
 done
+
+behaviour "the man page and the completion follow the help and the bundled scenarios"
+"$ROOT/scripts/describe-command" man "$POSEKEEL" | cmp -s - "$ROOT/man/posekeel.1" ||
+    fail "the man page is out of date; run scripts/generate"
+"$ROOT/scripts/describe-command" completion "$POSEKEEL" | cmp -s - "$ROOT/completions/posekeel.bash" ||
+    fail "the completion is out of date; run scripts/generate"
+
+# expect_completion OFFER WORD...: what Tab offers after the words.
+expect_completion() {
+    COMP_WORDS=(posekeel "${@:2}")
+    COMP_CWORD=$(($# - 1))
+    _posekeel
+    [[ ${COMPREPLY[*]} == "$1" ]] || fail "${*:2} completes to \"${COMPREPLY[*]}\", not \"$1\""
+}
+
+behaviour "Tab offers commands, their flags and scenarios, and leaves a flag's value to bash"
+# shellcheck source=/dev/null
+source "$ROOT/completions/posekeel.bash"
+expect_completion handeye hand
+expect_completion --trials run --tri
+expect_completion --trial view --tri
+expect_completion pioneer-room run pioneer-r
+expect_completion wrong.json run wro
+expect_completion "" run --out pioneer-r

@@ -1,0 +1,130 @@
+# shellcheck shell=bash
+# Bash completion for posekeel. Written by scripts/generate.
+_posekeel() {
+    local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
+    local commands scenarios flags=(--help --version) valued=() words=()
+
+    commands=(
+        run merge view simulate eval handeye board survey bench compare list
+    )
+    scenarios=(
+        bricks clutter corridor-hard corridor-sensors corridor lab-deletion
+        lab-landmarks lab-printed-gate lab landmarks light-walk lost-robot pioneer-room
+        standing-still study-lidar-reach study-map-size study-misreads study-particles
+        study-poses study-tuning study-views tabletop ur5-any-mounting ur5-bump
+        ur5-markers ur5-no-rotation ur5-qr-board
+    )
+
+    case ${COMP_WORDS[1]} in
+    run)
+        flags=(
+            --out --seed --trials --jobs --shard --set --help
+        )
+        valued=(
+            --out --seed --trials --jobs --shard --set
+        )
+        words=("${scenarios[@]}")
+        ;;
+    merge)
+        flags=(
+            --out --jobs --set --help
+        )
+        valued=(
+            --out --jobs --set
+        )
+        ;;
+    view)
+        flags=(
+            --screenshot --record --at --until --every --hide --trial --seed --set --help
+        )
+        valued=(
+            --screenshot --record --at --until --every --hide --trial --seed --set
+        )
+        words=("${scenarios[@]}")
+        ;;
+    simulate)
+        flags=(
+            --out --seed --trial --set --help
+        )
+        valued=(
+            --out --seed --trial --set
+        )
+        words=("${scenarios[@]}")
+        ;;
+    eval)
+        flags=(
+            --align --max-diff --offset --delta --json --help
+        )
+        valued=(
+            --align --max-diff --offset --delta
+        )
+        ;;
+    handeye)
+        flags=(
+            --eye-to-hand --json --urdf --ros --parent-frame --child-frame --robot-form
+            --target-form --robot-unit --target-unit --invert-robot --invert-target
+            --intrinsics --code-size-mm --as-given --help
+        )
+        valued=(
+            --parent-frame --child-frame --robot-form --target-form --robot-unit
+            --target-unit --intrinsics --code-size-mm
+        )
+        ;;
+    board)
+        flags=(
+            --out --code-size-mm --help
+        )
+        valued=(
+            --out --code-size-mm
+        )
+        ;;
+    survey)
+        flags=(
+            --out --cell-m --help
+        )
+        valued=(
+            --out --cell-m
+        )
+        ;;
+    bench)
+        flags=(
+            --filter --out --help
+        )
+        valued=(
+            --filter --out
+        )
+        ;;
+    compare)
+        flags=(
+            --tolerance --help
+        )
+        valued=(
+            --tolerance
+        )
+        ;;
+    list)
+        flags=(
+            --reference --schema --help
+        )
+        ;;
+    esac
+
+    # Where nothing is offered, bash completes file names.
+    if [[ " ${valued[*]} " == *" $previous "* ]]; then
+        words=()
+    elif [[ $current == -* ]]; then
+        words=("${flags[@]}")
+    elif ((COMP_CWORD == 1)); then
+        words=("${commands[@]}")
+    elif ((${#words[@]} > 0)); then
+        compopt -o filenames -o plusdirs 2>/dev/null || true
+        mapfile -t COMPREPLY < <(
+            compgen -W "${words[*]}" -- "$current"
+            compgen -f -X '!*.json' -- "$current"
+        )
+        return
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "${words[*]}" -- "$current")
+}
+
+complete -o default -F _posekeel posekeel
