@@ -36,11 +36,19 @@ foreach(script IN LISTS scripts)
                        ENVIRONMENT "POSEKEEL=${PROJECT_BINARY_DIR}/posekeel")
 endforeach()
 
-# Each bundled scenario must meet its own "expect".
+# Each bundled scenario must meet its own "expect". The sanitizers are several times slower and look
+# for faults, not figures, so they get one trial, and a short drive in the lab.
 file(GLOB scenarios CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/scenarios/*.json")
 foreach(scenario IN LISTS scenarios)
   get_filename_component(name "${scenario}" NAME_WE)
+  set(changes "")
+  if(POSEKEEL_SANITIZE)
+    set(changes --trials 1 --set "expect={}")
+    if(name MATCHES "^lab")
+      list(APPEND changes --set world.steps=300)
+    endif()
+  endif()
   add_test(NAME "scenario/${name}"
-           COMMAND posekeel_command run "${scenario}" --out "results/${name}")
+           COMMAND posekeel_command run "${scenario}" --out "results/${name}" ${changes})
   set_tests_properties("scenario/${name}" PROPERTIES LABELS scenario)
 endforeach()

@@ -213,7 +213,7 @@ TEST(an_imported_map_carries_on_as_the_exported_one_does)
     look(first, 0.5, 1, 2);
 
     pk_slam_landmark landmarks[3];
-    double covariance[15 * 16 / 2];
+    double covariance[15 * 15];
     pk_slam_map map = {.landmark_count = 3, .landmarks = landmarks, .covariance = covariance};
     pk_slam *second = create(&config);
     assert_int_equal(pk_slam_export(first, &map), PK_OK);
