@@ -119,7 +119,7 @@ _posekeel() {
     elif ((${#words[@]} > 0)); then
         compopt -o filenames -o plusdirs 2>/dev/null || true
         mapfile -t COMPREPLY < <(
-            compgen -W "${words[*]}" -- "$current"
+            compgen -W "${words[*]}" -- "$current" || true
             compgen -f -X '!*.json' -- "$current"
         )
         return
