@@ -4,10 +4,12 @@ project(posekeel VERSION 0.1.0 LANGUAGES C
 
 option(POSEKEEL_HARNESS "Build the posekeel command" ${PROJECT_IS_TOP_LEVEL})
 option(POSEKEEL_TESTS "Build the tests" ${POSEKEEL_HARNESS})
+option(POSEKEEL_INSTALL "Build the shared libraries, and install" ${PROJECT_IS_TOP_LEVEL})
 option(POSEKEEL_PEERS "Benchmark other libraries beside ours" OFF)
 option(POSEKEEL_SURF "Include SURF, which OpenCV ships only as non-free" ON)
 option(POSEKEEL_WERROR "Treat compiler warnings as errors" OFF)
 option(POSEKEEL_SANITIZE "Build with ASan and UBSan" OFF)
+set(POSEKEEL_PARTS "" CACHE STRING "Without the command, which of qr;slam;objects to build")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -18,6 +20,11 @@ include(cmake/Folders.cmake)
 
 if(POSEKEEL_HARNESS)
   enable_language(CXX)
+  set(POSEKEEL_PARTS qr slam objects)
+endif()
+
+if(POSEKEEL_HARNESS OR POSEKEEL_INSTALL)
+  include(GNUInstallDirs)
 endif()
 
 add_subdirectory(estimators)
@@ -38,4 +45,8 @@ if(POSEKEEL_HARNESS)
     add_subdirectory(tests)
     add_subdirectory(examples)
   endif()
+endif()
+
+if(POSEKEEL_INSTALL)
+  add_subdirectory(packaging)
 endif()

@@ -1,50 +1,45 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.c)
 
+# One set of objects serves the static and the shared libraries.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-fno-semantic-interposition)
+endif()
+
 # A part needs more than libm, so the C files of its folder leave the core for a target of their
-# own, posekeel::<folder>. The harness needs every part; without it, a part is built if its
-# pkg-config packages are there.
+# own, posekeel::<folder>. The arguments that follow are its pkg-config packages.
 function(posekeel_add_part folder)
   set(part_sources ${sources})
   list(FILTER part_sources INCLUDE REGEX "^${folder}/")
   list(REMOVE_ITEM sources ${part_sources})
   set(sources ${sources} PARENT_SCOPE)
 
-  if(POSEKEEL_HARNESS)
-    set(need REQUIRED)
-  else()
-    set(need QUIET)
-  endif()
-  find_package(PkgConfig ${need})
-  if(PKG_CONFIG_FOUND)
-    pkg_check_modules(${folder}_packages ${need} IMPORTED_TARGET GLOBAL ${ARGN})
+  if(NOT folder IN_LIST POSEKEEL_PARTS)
+    return()
   endif()
 
-  if(${folder}_packages_FOUND)
-    add_library(posekeel_${folder} ${part_sources})
-    add_library(posekeel::${folder} ALIAS posekeel_${folder})
-    target_include_directories(posekeel_${folder} PRIVATE .)
-    target_link_libraries(posekeel_${folder} PUBLIC posekeel PRIVATE PkgConfig::${folder}_packages)
-  endif()
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(${folder}_packages REQUIRED IMPORTED_TARGET GLOBAL ${ARGN})
+
+  add_library(posekeel_${folder} STATIC ${part_sources})
+  add_library(posekeel::${folder} ALIAS posekeel_${folder})
+  add_library(posekeel::${folder}_static ALIAS posekeel_${folder})
+  target_include_directories(posekeel_${folder} PRIVATE .)
+  target_link_libraries(posekeel_${folder} PUBLIC posekeel PRIVATE PkgConfig::${folder}_packages)
+  set_target_properties(posekeel_${folder} PROPERTIES POSEKEEL_PACKAGES "${ARGN}")
 endfunction()
 
 posekeel_add_part(qr zbar libqrencode)
 posekeel_add_part(slam openblas)
 posekeel_add_part(objects bullet-float64)
 
-# Bullet's shim needs a C++ compiler, and weighing particles OpenMP. Without them the part is left
-# out of the build, so that the core needs neither.
+# Bullet's shim needs a C++ compiler, and weighing particles OpenMP.
 if(TARGET posekeel_objects)
-  include(CheckLanguage)
-  check_language(CXX)
-  find_package(OpenMP QUIET COMPONENTS C)
-  if(CMAKE_CXX_COMPILER AND OpenMP_C_FOUND)
-    enable_language(CXX)
-    target_sources(posekeel_objects PRIVATE objects/physics/bullet.cpp)
-    target_link_libraries(posekeel_objects PRIVATE OpenMP::OpenMP_C stdc++)
-    set_target_properties(posekeel_objects PROPERTIES CXX_VISIBILITY_PRESET hidden)
-  else()
-    set_target_properties(posekeel_objects PROPERTIES EXCLUDE_FROM_ALL ON)
-  endif()
+  enable_language(CXX)
+  find_package(OpenMP REQUIRED COMPONENTS C)
+  target_sources(posekeel_objects PRIVATE objects/physics/bullet.cpp)
+  target_link_libraries(posekeel_objects PRIVATE OpenMP::OpenMP_C stdc++)
+  set_target_properties(posekeel_objects PROPERTIES CXX_VISIBILITY_PRESET hidden)
 endif()
 
 if(POSEKEEL_SURF)
@@ -53,9 +48,11 @@ else()
   list(REMOVE_ITEM sources features/surf.c)
 endif()
 
-add_library(posekeel ${sources})
+add_library(posekeel STATIC ${sources})
 add_library(posekeel::posekeel ALIAS posekeel)
-target_include_directories(posekeel PUBLIC include PRIVATE .)
+add_library(posekeel::posekeel_static ALIAS posekeel)
+target_include_directories(posekeel PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
+                                    PRIVATE .)
 target_compile_definitions(posekeel PRIVATE POSEKEEL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(posekeel PUBLIC m)
 

@@ -3,8 +3,16 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 posekeel_add_folder(harness EXCEPT main.c
                     USES posekeel_math posekeel_support posekeel_sim posekeel_formats posekeel_viz
                          posekeel_bench posekeel_slam PkgConfig::slam_packages OpenMP::OpenMP_C)
+
+# A program finds the scenarios from its own folder: once installed by this relative path, and in
+# the build folder through a link.
+file(RELATIVE_PATH installed_scenarios "${CMAKE_INSTALL_FULL_BINDIR}"
+     "${CMAKE_INSTALL_FULL_DATADIR}/posekeel/scenarios")
 set_property(SOURCE scenario/bundled.c PROPERTY COMPILE_DEFINITIONS
-             POSEKEEL_SCENARIO_FOLDER="${PROJECT_SOURCE_DIR}/scenarios")
+             POSEKEEL_INSTALLED_SCENARIOS="${installed_scenarios}")
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/scenarios" "${PROJECT_BINARY_DIR}/bundled-scenarios"
+     SYMBOLIC)
+
 set_property(SOURCE run/results_json.c PROPERTY COMPILE_DEFINITIONS POSEKEEL_BUILD_TYPE="$<CONFIG>"
              POSEKEEL_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
 include("${PROJECT_SOURCE_DIR}/cmake/BuildIdentity.cmake")

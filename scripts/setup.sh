@@ -27,6 +27,9 @@ BUILD_PACKAGES=(
     zlib1g-dev
 )
 TEST_PACKAGES=(
+    dpkg-dev
+    file
+    git
     jq
     librsvg2-bin
     time

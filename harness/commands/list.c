@@ -48,11 +48,14 @@ static void print_tasks(void)
     }
     name_list_release(&names);
 
-    char *pattern = bundled_path("NAME");
+    char *folder = bundled_folder();
     printf("Run one with:        posekeel run NAME\n"
-           "Start your own with: cp %s mine.json\n",
-           pattern);
-    free(pattern);
+           "Start your own with: cp '%s/NAME.json' mine.json\n"
+           "                     posekeel run mine.json\n"
+           "Files that a scenario names are found beside it, so copy those too:\n"
+           "                     cp -r '%s/recordings' .\n",
+           folder, folder);
+    free(folder);
 }
 
 static exit_status run(const arguments *given, failure *why __attribute__((unused)))
