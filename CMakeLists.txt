@@ -9,10 +9,16 @@ option(POSEKEEL_PEERS "Benchmark other libraries beside ours" OFF)
 option(POSEKEEL_SURF "Include SURF, which OpenCV ships only as non-free" ON)
 option(POSEKEEL_WERROR "Treat compiler warnings as errors" OFF)
 option(POSEKEEL_SANITIZE "Build with ASan and UBSan" OFF)
+option(POSEKEEL_CORTEX_M4F "Build only the firmware example; see the preset cortex-m4f" OFF)
 set(POSEKEEL_PARTS "" CACHE STRING "Without the command, which of qr;slam;objects to build")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+if(POSEKEEL_CORTEX_M4F)
+  add_subdirectory(examples/cortex-m4f)
+  return()
 endif()
 
 include(cmake/CompilerFlags.cmake)

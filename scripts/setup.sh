@@ -58,6 +58,13 @@ SLURM_PACKAGES=(
     slurmctld
     slurmd
 )
+
+MCU_PACKAGES=(
+    gcc-arm-none-eabi
+    libnewlib-arm-none-eabi
+    qemu-system-arm
+)
+
 PEER_PACKAGES=(
     libeigen3-dev
     libopencv-calib3d-dev

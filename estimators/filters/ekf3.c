@@ -8,7 +8,7 @@
 #include <math.h>
 
 // The steps for one filter: a lane is a plain number.
-typedef double pk_lanes;
+typedef pk_real pk_lanes;
 typedef int pk_lane_mask;
 #define PK_LANES_FUNCTION static inline __attribute__((always_inline))
 #define PK_LANES_NAME(name) name
@@ -16,10 +16,10 @@ typedef int pk_lane_mask;
 
 PK_LANES_FUNCTION ekf3_input gather(const pk_ekf3 *filter, const pk_ekf3_measurement *measurement)
 {
-    const double *x = filter->state;
-    const double(*P)[3] = filter->covariance.m;
-    const double(*H)[3] = measurement->jacobian;
-    const double(*R)[2] = measurement->noise;
+    const pk_real *x = filter->state;
+    const pk_real(*P)[3] = filter->covariance.m;
+    const pk_real(*H)[3] = measurement->jacobian;
+    const pk_real(*R)[2] = measurement->noise;
     return (ekf3_input){
         .x = {x[0], x[1], x[2]},
         .P = {{P[0][0], P[0][1], P[0][2]}, {0, P[1][1], P[1][2]}, {0, 0, P[2][2]}},
@@ -29,7 +29,7 @@ PK_LANES_FUNCTION ekf3_input gather(const pk_ekf3 *filter, const pk_ekf3_measure
     };
 }
 
-PK_LANES_FUNCTION void apply(const ekf3_output *out, double gate, pk_ekf3 *filter,
+PK_LANES_FUNCTION void apply(const ekf3_output *out, pk_real gate, pk_ekf3 *filter,
                              pk_ekf3_result *result)
 {
     result->nis = out->nis;
@@ -49,7 +49,7 @@ PK_LANES_FUNCTION void apply(const ekf3_output *out, double gate, pk_ekf3 *filte
 
 static pk_status check_input(const ekf3_input *in)
 {
-    double sum = in->v[0] + in->v[1] + in->R[0][0] + in->R[0][1] + in->R[1][1];
+    pk_real sum = in->v[0] + in->v[1] + in->R[0][0] + in->R[0][1] + in->R[1][1];
     for (int i = 0; i < 3; i++) {
         sum += in->x[i] + in->P[i][0] + in->P[i][1] + in->P[i][2] + in->H[0][i] + in->H[1][i];
     }
@@ -57,7 +57,7 @@ static pk_status check_input(const ekf3_input *in)
         return PK_INVALID_ARGUMENT;
     }
 
-    const double variances[3] = {in->P[0][0], in->P[1][1], in->P[2][2]};
+    const pk_real variances[3] = {in->P[0][0], in->P[1][1], in->P[2][2]};
     const bool noisy = in->R[0][0] > 0 && in->R[0][0] * in->R[1][1] > in->R[0][1] * in->R[0][1];
     return noisy && ekf3_is_positive(variances, in->P) ? PK_OK : PK_SINGULAR;
 }
@@ -68,7 +68,7 @@ static pk_status check_input(const ekf3_input *in)
  * until they cover that error, which errs on the side of caution.
  */
 static __attribute__((cold, noinline)) pk_status
-correct_with_care(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, double gate,
+correct_with_care(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, pk_real gate,
                   pk_ekf3_result *result)
 {
     const ekf3_input in = gather(filter, measurement);
@@ -83,11 +83,12 @@ correct_with_care(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, doubl
         return PK_INVALID_ARGUMENT;
     }
 
-    // The last doubling widens by a few millionths of the prior; more would hide a real fault.
+    // The last doubling widens by a few millionths of the prior, or in single precision by sixty;
+    // more would hide a real fault.
     enum {
-        MAX_DOUBLINGS = 30
+        MAX_DOUBLINGS = sizeof(pk_real) > sizeof(float) ? 30 : 6
     };
-    double share = PK_EKF3_ROUNDING;
+    pk_real share = PK_EKF3_ROUNDING;
     for (int doubling = 0; doubling < MAX_DOUBLINGS; doubling++) {
         for (int i = 0; i < 3; i++) {
             out.P[i][i] += share * in.P[i][i];
@@ -101,7 +102,7 @@ correct_with_care(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, doubl
     return PK_SINGULAR;
 }
 
-pk_status pk_ekf3_correct(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, double gate,
+pk_status pk_ekf3_correct(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, pk_real gate,
                           pk_ekf3_result *result)
 {
     if (!filter || !measurement || !result || !(gate >= 0)) {
@@ -116,5 +117,54 @@ pk_status pk_ekf3_correct(pk_ekf3 *filter, const pk_ekf3_measurement *measuremen
     }
 
     apply(&out, gate, filter, result);
+    return PK_OK;
+}
+
+static pk_real symmetric_entry(const pk_mat3 *upper, int row, int column)
+{
+    return row <= column ? upper->m[row][column] : upper->m[column][row];
+}
+
+static bool is_positive(const pk_mat3 *covariance)
+{
+    const pk_real variances[3] = {covariance->m[0][0], covariance->m[1][1], covariance->m[2][2]};
+    return ekf3_is_positive(variances, covariance->m);
+}
+
+pk_status pk_ekf3_predict(pk_ekf3 *filter, const pk_ekf3_motion *motion)
+{
+    if (!filter || !motion) {
+        return PK_INVALID_ARGUMENT;
+    }
+
+    const pk_real(*F)[3] = motion->jacobian.m;
+    pk_ekf3 moved;
+    pk_real sum = 0;
+    bool noise_is_valid = true;
+    for (int i = 0; i < 3; i++) {
+        pk_real FP[3] = {0};
+        for (int j = 0; j < 3; j++) {
+            for (int k = 0; k < 3; k++) {
+                FP[j] += F[i][k] * symmetric_entry(&filter->covariance, k, j);
+            }
+        }
+        for (int j = i; j < 3; j++) {
+            const pk_real carried = FP[0] * F[j][0] + FP[1] * F[j][1] + FP[2] * F[j][2];
+            moved.covariance.m[i][j] = carried + motion->noise.m[i][j];
+            moved.covariance.m[j][i] = moved.covariance.m[i][j];
+            sum += moved.covariance.m[i][j];
+        }
+        moved.state[i] = motion->state[i];
+        sum += moved.state[i];
+        noise_is_valid = noise_is_valid && motion->noise.m[i][i] >= 0;
+    }
+
+    if (!isfinite(sum)) {
+        return PK_INVALID_ARGUMENT;
+    }
+    if (!noise_is_valid || !is_positive(&filter->covariance) || !is_positive(&moved.covariance)) {
+        return PK_SINGULAR;
+    }
+    *filter = moved;
     return PK_OK;
 }

@@ -5,10 +5,10 @@
  * Only the upper triangles of P and R are read, and only that of the corrected P is written.
  */
 
-#include <float.h>
+#include "math/real.h"
 
 /** Rounding can take this share of a prior variance from the corrected one. */
-#define PK_EKF3_ROUNDING (16 * DBL_EPSILON)
+#define PK_EKF3_ROUNDING (16 * PK_REAL_EPSILON)
 
 typedef struct {
     pk_lanes x[3], P[3][3];          /**< The state and its covariance. */

@@ -1,5 +1,5 @@
 /**
- * The correction of a Kalman filter with three states by a measurement of two numbers: the kernel
+ * A Kalman filter with three states and measurements of two numbers. Its correction is the kernel
  * of the sequential extended Kalman filter of Cruz, Llanos, Munhoz, Conde and Borges.
  */
 #pragma once
@@ -14,24 +14,36 @@ extern "C" {
 #endif
 
 /** The gate that lets every measurement through. */
-#define PK_EKF3_NO_GATE 0.0
+#define PK_EKF3_NO_GATE ((pk_real)0)
 
 typedef struct {
-    double state[3];
+    pk_real state[3];
     pk_mat3 covariance; /**< Positive definite. Its upper triangle is read; all of it is written. */
 } pk_ekf3;
 
+typedef struct {
+    pk_real state[3]; /**< Where the caller's model takes the filter's state. */
+    pk_mat3 jacobian; /**< Of the new state, by the old. */
+    pk_mat3 noise;    /**< Positive semidefinite. Its upper triangle is read. */
+} pk_ekf3_motion;
+
 /** For a sensor that gives one number, leave the second row zero and set noise[1][1] to 1. */
 typedef struct {
-    double innovation[2];  /**< Measured minus predicted, with angles wrapped. */
-    double jacobian[2][3]; /**< Of the prediction, by the state. */
-    double noise[2][2];    /**< Positive definite. Its upper triangle is read. */
+    pk_real innovation[2];  /**< Measured minus predicted, with angles wrapped. */
+    pk_real jacobian[2][3]; /**< Of the prediction, by the state. */
+    pk_real noise[2][2];    /**< Positive definite. Its upper triangle is read. */
 } pk_ekf3_measurement;
 
 typedef struct {
-    double nis;    /**< Normalised innovation squared: chi-square if the filter is honest. */
+    pk_real nis;   /**< Normalised innovation squared: chi-square if the filter is honest. */
     bool accepted; /**< False if the gate refused the measurement, leaving the filter as it was. */
 } pk_ekf3_result;
+
+/**
+ * Moves the filter to the motion's state, with the covariance F P F' + Q. Returns PK_SINGULAR if
+ * that, or P, is not positive definite, or if a variance of Q is negative.
+ */
+pk_status pk_ekf3_predict(pk_ekf3 *filter, const pk_ekf3_motion *motion);
 
 /**
  * Corrects the filter, unless the measurement's NIS is above `gate`. Angles in the state are left
@@ -40,7 +52,7 @@ typedef struct {
  * The corrected covariance is exactly symmetric and positive definite. Where it cannot be, the call
  * returns PK_SINGULAR.
  */
-pk_status pk_ekf3_correct(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, double gate,
+pk_status pk_ekf3_correct(pk_ekf3 *filter, const pk_ekf3_measurement *measurement, pk_real gate,
                           pk_ekf3_result *result);
 
 #ifdef __cplusplus

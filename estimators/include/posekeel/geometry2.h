@@ -9,22 +9,29 @@
 extern "C" {
 #endif
 
+/** PK_SINGLE_PRECISION is for firmware that compiles the small filter's sources itself. */
+#ifdef PK_SINGLE_PRECISION
+typedef float pk_real;
+#else
+typedef double pk_real;
+#endif
+
 typedef struct {
-    double x, y;
+    pk_real x, y;
 } pk_vec2;
 
 typedef struct {
-    double m[3][3]; /**< Row, then column. */
+    pk_real m[3][3]; /**< Row, then column. */
 } pk_mat3;
 
 typedef struct {
-    double x, y;
-    double heading; /**< Results lie in (-pi, pi]. */
+    pk_real x, y;
+    pk_real heading; /**< Results lie in (-pi, pi]. */
 } pk_pose2;
 
 /** A motion along an arc, in the frame that it starts from: the logarithm of a pose. */
 typedef struct {
-    double x, y, heading;
+    pk_real x, y, heading;
 } pk_twist2;
 
 /** Every pose covariance in the library perturbs on the right: truth = pose * exp(error). */
@@ -34,7 +41,7 @@ typedef struct {
 } pk_pose2_estimate;
 
 /** The same angle in (-pi, pi]. */
-double pk_wrap_angle(double angle);
+pk_real pk_wrap_angle(pk_real angle);
 
 pk_pose2 pk_pose2_compose(pk_pose2 T_a_b, pk_pose2 T_b_c);
 pk_pose2 pk_pose2_inverse(pk_pose2 T_a_b);

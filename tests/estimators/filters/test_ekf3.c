@@ -163,6 +163,32 @@ TEST(bad_input_is_refused_and_leaves_the_filter_as_it_was)
     assert_refused(indefinite, DIRECT, PK_EKF3_NO_GATE, PK_SINGULAR);
 }
 
+static const pk_ekf3_motion SHEAR = {
+    {4, 5, 6}, {{{1, 0, 2}, {0, 1, -1}, {0, 0, 1}}}, {{{1, 0.5, 0}, {0, 2, 0}, {0, 0, 0}}}};
+
+TEST(a_prediction_carries_the_covariance_and_adds_the_noise)
+{
+    const pk_ekf3 by_hand = {{4, 5, 6}, {{{24, -9.5, 10}, {-9.5, 8, -5}, {10, -5, 5}}}};
+    pk_ekf3 filter = PRIOR;
+    assert_int_equal(pk_ekf3_predict(&filter, &SHEAR), PK_OK);
+    assert_memory_equal(&filter, &by_hand, sizeof filter);
+}
+
+TEST(a_bad_motion_is_refused_and_leaves_the_filter_as_it_was)
+{
+    pk_ekf3 filter = PRIOR;
+    pk_ekf3_motion bad = SHEAR;
+    bad.jacobian.m[2][0] = NAN;
+    assert_int_equal(pk_ekf3_predict(&filter, &bad), PK_INVALID_ARGUMENT);
+    bad = SHEAR;
+    bad.noise.m[0][0] = -0.1;
+    assert_int_equal(pk_ekf3_predict(&filter, &bad), PK_SINGULAR);
+    bad = SHEAR;
+    bad.jacobian.m[2][2] = 0;
+    assert_int_equal(pk_ekf3_predict(&filter, &bad), PK_SINGULAR);
+    assert_memory_equal(&filter, &PRIOR, sizeof filter);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -172,6 +198,8 @@ int main(void)
         cmocka_unit_test(a_million_corrections_leave_the_covariance_positive_definite),
         cmocka_unit_test(a_nearly_perfect_measurement_leaves_a_small_positive_variance),
         cmocka_unit_test(bad_input_is_refused_and_leaves_the_filter_as_it_was),
+        cmocka_unit_test(a_prediction_carries_the_covariance_and_adds_the_noise),
+        cmocka_unit_test(a_bad_motion_is_refused_and_leaves_the_filter_as_it_was),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
