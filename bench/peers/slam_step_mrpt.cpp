@@ -32,9 +32,9 @@ class MrptDavison : private mrpt::slam::CRangeBearingKFSLAM
 
     void answer(double *numbers) const
     {
-        for (int i = 0; i < 3; i++) {
+        for (size_t i = 0; i < 3; i++) {
             numbers[i] = m_xkk[i];
-            numbers[3 + i] = m_xkk[static_cast<int>(POSE_NUMBERS) + i];
+            numbers[3 + i] = m_xkk[POSE_NUMBERS + i];
         }
     }
 
