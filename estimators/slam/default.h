@@ -1,4 +1,4 @@
-/** PK_SLAM_DEFAULT: the state that its steps share. docs/slam-methods.md explains them. */
+/** PK_SLAM_DEFAULT: the state that its steps share. docs/slam.md explains them. */
 #pragma once
 
 #include "slam/filter.h"

@@ -1,6 +1,6 @@
 /**
  * Follows a robot by its laser scans, with an odometer and a light sensor if it has them.
- * docs/lidar-methods.md has the models. Memory is constant, and an instance serves one thread at a
+ * docs/lidar.md has the models. Memory is constant, and an instance serves one thread at a
  * time.
  */
 #pragma once
