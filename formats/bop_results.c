@@ -1,5 +1,6 @@
 /* BOP's result files: a row for each detection. */
 #include "formats/bop.h"
+#include "formats/csv.h"
 #include "formats/number.h"
 #include "formats/table_split.h"
 #include "math/vector.h"
@@ -165,16 +166,18 @@ static void write_translation(FILE *stream, pk_vec3 translation_m, double unit_m
             translation_m.z / unit_m);
 }
 
-/* A user's own cell goes back as it came, but for decimal commas in BOP's columns. */
-static void write_cell(FILE *stream, const char *text, bool numeric)
+/* A cell goes back as it came, but never as a formula, nor with decimal commas in BOP's columns. */
+static void write_cell(FILE *stream, const char *text, size_t column)
 {
-    const bool quoted = !numeric && strpbrk(text, ",\"") != NULL;
-    fputs(quoted ? "\"" : "", stream);
-    for (; *text != '\0'; text++) {
-        fputs(*text == '"' ? "\"" : "", stream);
-        fputc(numeric && *text == ',' ? '.' : *text, stream);
+    const bool numeric = column == ROTATION || column == TRANSLATION ||
+                         (column < COLUMN_COUNT && number_is_valid(text, strlen(text)));
+    if (!numeric) {
+        csv_write_text(stream, text);
+        return;
     }
-    fputs(quoted ? "\"" : "", stream);
+    for (; *text != '\0'; text++) {
+        fputc(*text == ',' ? '.' : *text, stream);
+    }
 }
 
 /* Which of BOP's columns is at this place in the file; COLUMN_COUNT if none. */
@@ -198,7 +201,7 @@ static void rewrite_row(FILE *stream, const table *source, size_t row, const bop
             write_translation(stream, pose->T_camera_model.translation,
                               table_to_si(source, TRANSLATION));
         } else {
-            write_cell(stream, table_cell(source, row, place), column < COLUMN_COUNT);
+            write_cell(stream, table_cell(source, row, place), column);
         }
     }
     fputc('\n', stream);
@@ -215,7 +218,7 @@ bool bop_results_rewrite(const bop_results *results, const bop_pose *poses, cons
     const table *source = results->source;
     const size_t width = table_width(source);
     for (size_t place = 0; place < width && table_heading(source, place) != NULL; place++) {
-        write_cell(file.stream, table_heading(source, place), false);
+        csv_write_text(file.stream, table_heading(source, place));
         fputc(place + 1 < width ? ',' : '\n', file.stream);
     }
     for (size_t row = 0; row < results->poses.count; row++) {

@@ -3,5 +3,5 @@
 
 #include <stdio.h>
 
-/** Writes one cell, quoted if need be. Text that would run as a formula gets a leading '. */
+/** Writes one cell, quoted if need be. A formula, but not a signed number, gets a leading '. */
 void csv_write_text(FILE *stream, const char *text);

@@ -52,3 +52,7 @@ foreach(scenario IN LISTS scenarios)
            COMMAND posekeel_command run "${scenario}" --out "results/${name}" ${changes})
   set_tests_properties("scenario/${name}" PROPERTIES LABELS scenario)
 endforeach()
+
+# For scripts/reader-scaling.
+add_executable(read_file EXCLUDE_FROM_ALL readers/read_file.c)
+target_link_libraries(read_file PRIVATE posekeel_formats)

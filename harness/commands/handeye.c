@@ -31,6 +31,9 @@ static bool read_word(const arguments *given, const char *name, const char *cons
 static bool read_frame(const arguments *given, const char *name, const char **frame, failure *why)
 {
     *frame = argument_given(given, name) ? argument_text(given, name) : *frame;
+    if (**frame == '\0' || **frame == '-') {
+        return FAIL(why, "%s takes a name that does not start with -, not \"%s\"", name, *frame);
+    }
     for (const char *letter = *frame; *letter != '\0'; letter++) {
         if (!isalnum((unsigned char)*letter) && strchr("_-/.", *letter) == NULL) {
             return FAIL(why, "%s takes letters, digits and _-/. only, not \"%s\"", name, *frame);
