@@ -166,12 +166,20 @@ static void write_translation(FILE *stream, pk_vec3 translation_m, double unit_m
             translation_m.z / unit_m);
 }
 
+static bool holds_only_numbers(const char *word)
+{
+    for (size_t length = 0; (length = split_next_word(&word)) > 0; word += length) {
+        if (!number_is_valid(word, length) && !number_is_missing(word, length)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* A cell goes back as it came, but never as a formula, nor with decimal commas in BOP's columns. */
 static void write_cell(FILE *stream, const char *text, size_t column)
 {
-    const bool numeric = column == ROTATION || column == TRANSLATION ||
-                         (column < COLUMN_COUNT && number_is_valid(text, strlen(text)));
-    if (!numeric) {
+    if (column == COLUMN_COUNT || !holds_only_numbers(text)) {
         csv_write_text(stream, text);
         return;
     }

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 enum {
+    MOST_LANDMARKS = 100000,
     MRCLAM_ROBOTS = 5 /* Subjects 1 to 5 are the robots. */
 };
 
@@ -92,6 +93,12 @@ static bool add_target(void **tree, target meaning, const table *source, size_t 
 
 static bool read_landmark(reading *state, const table *source, size_t row, failure *why)
 {
+    if (state->log->landmarks.count == MOST_LANDMARKS) {
+        return TABLE_FAIL(source, row, why,
+                          "over the limit of %d landmarks; keep those near the robot's route",
+                          MOST_LANDMARKS);
+    }
+
     pk_vec2 position;
     const target meaning = {.landmark = state->log->landmarks.count};
     if (!table_number(source, row, 1, &position.x, why) ||

@@ -98,9 +98,13 @@ bool pk_map_is_valid(const pk_map *map)
         }
     }
 
+    /* While the ids rise, none can be a repeat, which spares a large map the search. */
+    bool rising = true;
     for (size_t i = 0; i < map->landmark_count; i++) {
         const pk_landmark *landmark = &map->landmarks[i];
-        if (!is_point(landmark->position) || pk_map_find_landmark(map, landmark->id) != landmark) {
+        rising = rising && (i == 0 || landmark->id > map->landmarks[i - 1].id);
+        if (!is_point(landmark->position) ||
+            (!rising && pk_map_find_landmark(map, landmark->id) != landmark)) {
             return false;
         }
     }

@@ -105,7 +105,11 @@ static bool read_row(const table *trials, size_t row, stored_run *run, failure *
         return false;
     }
 
+    /* A name that looks like a formula was written after an apostrophe. */
     stored_estimator *owner = stored_run_estimator(run, name);
+    if (owner == NULL && *name == '\'') {
+        owner = stored_run_estimator(run, name + 1);
+    }
     if (owner == NULL || strtoul(number, NULL, 10) != owner->failed.count + 1) {
         return TABLE_FAIL(trials, row, why,
                           "trial %s of \"%s\" is out of order or not in summary.json; run the "

@@ -9,6 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    MOST_ROWS = 100000
+};
+
 /** One value on its way into a struct. */
 typedef struct {
     document *file;
@@ -108,6 +112,12 @@ static bool bind_rows(const binding *bound, failure *why)
 {
     const size_t columns = count_words(bound->entry->words);
     const size_t count = (size_t)cJSON_GetArraySize(bound->value);
+    if (count > MOST_ROWS) {
+        return FAIL_AT(bound->file, bound->value, why,
+                       "\"%s\" has %zu entries, over the limit of %d; give fewer", bound->key,
+                       count, MOST_ROWS);
+    }
+
     double *values = document_keep(bound->file, allocate(count * columns, sizeof *values));
     *(number_rows *)bound->member = (number_rows){count, values};
 

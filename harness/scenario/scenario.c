@@ -11,6 +11,10 @@
 /* Every whole number up to this is exact in JSON's doubles. */
 #define LARGEST_SEED 9007199254740991.0
 
+enum {
+    MOST_TRIALS = 1000000 /* Of a run, or of a whole study: the scores of all stay in memory. */
+};
+
 const option SCENARIO_OPTIONS[] = {
     {"version", COUNT(scenario, version, 1, SCENARIO_VERSION),
      .help = "The version of the scenario format."},
@@ -21,7 +25,7 @@ const option SCENARIO_OPTIONS[] = {
     {"description", TEXT(scenario, description), OPTIONAL,
      .help = "A line for the report and for posekeel list."},
     {"$schema", TEXT(scenario, schema), OPTIONAL, .help = "Where an editor finds the JSON Schema."},
-    {"trials", COUNT(scenario, trials, 1, 1e6), DEFAULT(1),
+    {"trials", COUNT(scenario, trials, 1, MOST_TRIALS), DEFAULT(1),
      .help = "How often to run a world, with fresh noise each time. A recording runs once."},
     {"seed", COUNT(scenario, seed, 0, LARGEST_SEED), DEFAULT(1),
      .help = "All noise follows from it."},
@@ -165,6 +169,7 @@ static bool read_points(scenario *plan, failure *why)
 {
     const sweep *grid = &plan->sweep;
     plan->points = allocate(grid->point_count, sizeof(scenario *));
+    size_t trials = 0;
     for (size_t i = 0; i < grid->point_count; i++) {
         scenario *point = plan->points[i] = allocate(1, sizeof *point);
         point->document = document_copy(&plan->document);
@@ -177,6 +182,13 @@ static bool read_points(scenario *plan, failure *why)
         if (point->task != plan->points[0]->task) {
             return FAIL_AT(&plan->document, member(plan, "sweep"), why,
                            "\"sweep\" spans worlds with different metrics; study each alone");
+        }
+        trials += point->trials;
+        if (trials > MOST_TRIALS) {
+            return FAIL_AT(&plan->document, member(plan, "sweep"), why,
+                           "\"sweep\" takes up to %d trials over all its points; give fewer "
+                           "trials or values",
+                           MOST_TRIALS);
         }
         sweep_adopt_paths(grid, i, &point->document);
         drop_study_keys(point);

@@ -61,6 +61,7 @@ cat >bop.csv <<CSV
 scene_id,im_id,obj_id,score,R,t,time,=heading,offset
 1,1,1,0.9,1 0 0 0 1 0 0 0 1,0 0 700,-1,=1+1,-2.5
 1,1,1,0.9,-1 0 0 0 -1 0 0 0 1,0 0 0,"=MAX(1,2)",left;=1+1,-A1
+1,1,1,0.9,1 0 0 0 1 0 0 0 1,=A1 nan nan,-1,,
 CSV
 echo '{"version": 1, "task": "objects", "recording": {"path": "bop.csv", "models": "models"}}' >bop.json
 expect_status 0 run bop.json --out bop

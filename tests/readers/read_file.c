@@ -83,6 +83,7 @@ int main(int count, char **words)
         fprintf(stderr, "%s\n", why.message);
         return EXIT_FAILURE;
     }
-    printf("%.6f %ld\n", (double)(clock() - start) / CLOCKS_PER_SEC, peak_kibibytes() - peak_before);
+    printf("%.6f %ld\n", (double)(clock() - start) / CLOCKS_PER_SEC,
+           peak_kibibytes() - peak_before);
     return EXIT_SUCCESS;
 }
