@@ -21,15 +21,15 @@ expect_only_text() {
     ! grep -rl --include='*.html' --include='*.svg' '<marquee' "$1" || fail "markup got through"
 }
 
-# expect_cell FILE TEXT: the CSV file has this cell and no formula, and its rows are of one width.
-expect_cell() {
-    python3 - "$@" <<'PYTHON' || fail "$1 has a formula or a broken row, or lacks: $2"
+# expect_cells FILE TEXT...: the CSV file has these cells and no formula, and its rows are of one width.
+expect_cells() {
+    python3 - "$@" <<'PYTHON' || fail "$1 has a formula or a broken row, or lacks: ${*:2}"
 import csv, re, sys
 rows = list(csv.reader(open(sys.argv[1], newline="")))
 cells = [cell for row in rows for cell in row]
 formulas = [cell for cell in cells if re.match(r"\s*[-=+@]", cell)
             and not re.fullmatch(r"(-?[\d.]+(e[-+]\d+)? ?)+", cell)]
-sys.exit(bool(formulas) or sys.argv[2] not in cells or len(set(map(len, rows))) != 1)
+sys.exit(bool(formulas) or not set(sys.argv[2:]) <= set(cells) or len(set(map(len, rows))) != 1)
 PYTHON
 }
 
@@ -37,15 +37,14 @@ behaviour "names and descriptions stay text in a run's report, pictures and tabl
 scenario . >run.json
 expect_status 0 run run.json --out run
 expect_only_text run
-expect_cell run/trials.csv "'=1+1,$MARKUP"
-expect_cell run/trials.csv "'@SUM(A1)"
+expect_cells run/trials.csv "'=1+1,$MARKUP" "'@SUM(A1)"
 expect_status 0 compare run run
 
 behaviour "so they do in a study, where a negative value stays a number"
 scenario '.sweep = {"world.start.heading_deg": [-10, 10]}' >study.json
 expect_status 0 run study.json --out study
 expect_only_text study
-expect_cell study/trials.csv -10
+expect_cells study/trials.csv -10
 
 behaviour "a landmark's id and a recording's path stay text"
 expect_status 0 simulate run.json --out "log$MARKUP"
@@ -65,9 +64,7 @@ scene_id,im_id,obj_id,score,R,t,time,=heading,offset
 CSV
 echo '{"version": 1, "task": "objects", "recording": {"path": "bop.csv", "models": "models"}}' >bop.json
 expect_status 0 run bop.json --out bop
-for cell in "'=heading" "'=1+1" "'=MAX(1,2)" -2.5; do
-    expect_cell bop/default/poses.csv "$cell"
-done
+expect_cells bop/default/poses.csv "'=heading" "'=1+1" "'=MAX(1,2)" -2.5
 expect_in bop/default/poses.csv '"left;=1+1"'
 
 behaviour "a frame's name cannot add to the URDF or the ROS command"
@@ -82,12 +79,11 @@ done
 behaviour "no name of a scenario or an estimator leads out of the results"
 mkdir -p inner/work
 cd inner/work
-for name in .. ../up "$SCRATCH/inner/absolute" 'a/../../b' '..\\up' ''; do
-    for key in .name '.estimators[0].name'; do
-        scenario "$key = \"$name\"" >"$SCRATCH/named.json"
-        expect_status 2 run "$SCRATCH/named.json"
-        expect_stderr "cannot be a folder"
-    done
+for name in .. ../up "$SCRATCH/inner/absolute" 'a/../../b' 'a\\b' ''; do
+    expect_status 2 run landmarks --set "name=\"$name\""
+    expect_stderr "cannot be a folder"
+    expect_status 2 run landmarks --set "estimators=[{\"method\": \"default\", \"name\": \"$name\"}]"
+    expect_stderr "cannot be a folder"
 done
 expect_status 2 simulate landmarks --set name=../up
 expect_stderr "cannot be a folder"
