@@ -51,6 +51,10 @@ LINT_PACKAGES=(
     libomp-dev
     shellcheck
 )
+FUZZ_PACKAGES=(
+    clang
+    libclang-rt-14-dev
+)
 SLURM_PACKAGES=(
     iproute2
     munge

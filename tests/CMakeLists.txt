@@ -27,6 +27,11 @@ posekeel_unit_tests(viz posekeel_viz)
 posekeel_unit_tests(bench posekeel_bench)
 posekeel_unit_tests(harness posekeel_harness)
 
+# scripts/fuzz builds these itself. This target only gives clang-tidy their flags.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.c)
+add_library(posekeel_fuzz OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+target_link_libraries(posekeel_fuzz PRIVATE posekeel_harness)
+
 # Each test_*.sh drives the command from outside. It gets the command's path in POSEKEEL.
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.sh)
 foreach(script IN LISTS scripts)

@@ -1,0 +1,238 @@
+/* The readers of text in formats/. */
+#include "formats/bop.h"
+#include "formats/corners.h"
+#include "formats/fingerprint_file.h"
+#include "formats/json.h"
+#include "formats/pose_file.h"
+#include "formats/robot_log.h"
+#include "formats/scan_log.h"
+#include "formats/sightings.h"
+#include "formats/signal_log.h"
+#include "formats/text.h"
+#include "fuzz.h"
+#include "math/pose.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool read_text(failure *why)
+{
+    char *text = text_read("input", 1, why);
+    const bool read = text != NULL;
+    require(!read || strchr(text, '\r') == NULL, "lines end in \\n alone");
+    free(text);
+    return read;
+}
+
+static void read_cell(const table *source, size_t row, size_t column)
+{
+    failure ignored;
+    double values[3];
+    int integer = 0;
+    nanoseconds stamp = 0;
+    require(!table_number(source, row, column, values, &ignored) || isfinite(values[0]),
+            "a number is finite");
+    table_numbers(source, row, column, COUNT_OF(values), values, &ignored);
+    table_integer(source, row, column, &integer, &ignored);
+    table_stamp(source, row, column, &stamp, &ignored);
+}
+
+static bool read_table(failure *why)
+{
+    static const table_column COLUMNS[] = {
+        {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
+        {.names = "x", .kind = COLUMN_LENGTH},
+        {.names = "heading", .kind = COLUMN_ANGLE, .optional = true},
+        {.names = "note", .optional = true}};
+
+    table *source = table_open("input", why);
+    const bool bound = source != NULL && table_bind(source, COLUMNS, COUNT_OF(COLUMNS), why);
+    for (size_t row = 0; bound && row < table_rows(source); row++) {
+        for (size_t column = 0; column < COUNT_OF(COLUMNS); column++) {
+            if (table_has(source, row, column)) {
+                read_cell(source, row, column);
+            }
+        }
+    }
+    const bool read = bound && table_sort_by_time(source, 0, why);
+    table_close(source);
+    return read;
+}
+
+static bool read_json(failure *why)
+{
+    cJSON *value = json_read("input", why);
+    if (value == NULL) {
+        return false;
+    }
+
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    json_print(value, stream);
+    fclose(stream);
+
+    cJSON *again = json_parse(text, "the printed value", why);
+    require(again != NULL, why->message);
+    cJSON_Delete(again);
+    cJSON_Delete(value);
+    free(text);
+    return true;
+}
+
+static void check_trajectory(const trajectory *poses)
+{
+    for (size_t i = 0; i < poses->count; i++) {
+        require(pk_pose3_is_valid(poses->items[i].pose), "a pose is valid");
+        require(i == 0 || poses->items[i].stamp - poses->items[i - 1].stamp >= 0,
+                "poses are in time order");
+    }
+}
+
+static bool read_trajectory(failure *why)
+{
+    trajectory_format format = TRAJECTORY_DETECT;
+    trajectory poses = {0};
+    covariance_list covariances = {0};
+    const bool read = trajectory_read_estimate("input", &format, &poses, &covariances, why);
+    require(read == (poses.count > 0), "there are poses unless reading fails");
+    check_trajectory(&poses);
+    free(poses.items);
+    free(covariances.items);
+    return read;
+}
+
+static bool release_robot_log(robot_log *log, bool read)
+{
+    require(read == (log->odometry.count > 0), "there is odometry unless reading fails");
+    for (size_t i = 0; i < log->sightings.count; i++) {
+        require(log->sightings.items[i].landmark < log->landmarks.count, "a landmark is mapped");
+    }
+    check_trajectory(&log->truth);
+    robot_log_free(log);
+    return read;
+}
+
+static bool read_robot_log(failure *why)
+{
+    robot_log log;
+    return release_robot_log(&log, robot_log_read_csv(".", &log, why));
+}
+
+static bool read_mrclam(failure *why)
+{
+    robot_log log;
+    return release_robot_log(&log, robot_log_read_mrclam(".", 1, &log, why));
+}
+
+static bool read_poses_as(const char *form, failure *why)
+{
+    pose_file file;
+    const bool read = pose_file_read("input", (pose_file_hints){.form = form}, &file, why);
+    for (size_t row = 0; read && row < file.rows.count; row++) {
+        require(pk_pose3_is_valid(pose_file_pose(&file, row)), "a pose is valid");
+    }
+    free(file.rows.items);
+    return read;
+}
+
+static bool read_poses(failure *why)
+{
+    bool read = read_poses_as(NULL, why);
+    for (const char *const *form = POSE_FORM_NAMES; *form != NULL; form++) {
+        read = read_poses_as(*form, why) || read;
+    }
+    return read;
+}
+
+static bool read_views(failure *why)
+{
+    enum {
+        POSES = 3,
+        MARKERS = 2
+    };
+    pk_handeye_view views[POSES];
+    pk_marker_sighting room[POSES * MARKERS];
+    pk_camera camera;
+    corner_list corners = {0};
+    const bool read = corners_read("corners.csv", NULL, &corners, why) &&
+                      intrinsics_read("camera.json", &camera, why) &&
+                      sightings_read("sightings.csv", POSES, MARKERS, views, room, why);
+    free(corners.items);
+    return read;
+}
+
+static bool release_scan_log(scan_log *log, bool read)
+{
+    require(read == (log->scans.count > 0), "there are scans unless reading fails");
+    for (size_t i = 0; i < log->scans.count; i++) {
+        const pk_pose2 pose = log->scans.items[i].T_odometry_robot;
+        require(isfinite(pose.x + pose.y + pose.heading), "odometry is finite");
+    }
+    scan_log_free(log);
+    return read;
+}
+
+static bool read_carmen(failure *why)
+{
+    scan_log log;
+    return release_scan_log(&log, scan_log_read_carmen("input", &log, why));
+}
+
+static bool read_scans(failure *why)
+{
+    scan_log log;
+    return release_scan_log(&log, scan_log_read_csv(".", &log, why));
+}
+
+static bool read_signals(failure *why)
+{
+    survey_log pass;
+    walk_log walk = {0};
+    const bool read =
+        survey_log_read("survey.csv", &pass, why) && walk_log_read("walk.csv", &walk, why);
+    survey_log_release(&pass);
+    free(walk.items);
+    return read;
+}
+
+static bool read_fingerprints(failure *why)
+{
+    pk_fingerprint_database *database = fingerprint_file_read("input", why);
+    const bool read = database != NULL;
+    free(database);
+    return read;
+}
+
+static bool read_bop(failure *why)
+{
+    bop_results results;
+    bop_pose_list poses = {0};
+    const bool read = bop_results_read("results.csv", &results, why) &&
+                      bop_truth_read("scene_gt.json", 1, &poses, why) &&
+                      bop_cameras_read("scene_camera.json", 1, &poses, why);
+    bop_results_release(&results);
+    free(poses.items);
+    return read;
+}
+
+const parser FORMAT_PARSERS[] = {
+    {"text", read_text, .files = {"input"}},
+    {"table", read_table, .files = {"input"}},
+    {"json", read_json, .files = {"input"}},
+    {"trajectory", read_trajectory, .files = {"input"}},
+    {"robot_log", read_robot_log,
+     .files = {"map.csv", "odometry.csv", "measurements.csv", "walls.csv", "lines.csv", "sonar.csv",
+               "truth.csv"}},
+    {"mrclam", read_mrclam,
+     .files = {"Landmark_Groundtruth.dat", "Barcodes.dat", "Robot1_Odometry.dat",
+               "Robot1_Measurement.dat", "Robot1_Groundtruth.dat"}},
+    {"handeye_poses", read_poses, .files = {"input"}},
+    {"handeye_views", read_views, .files = {"corners.csv", "camera.json", "sightings.csv"}},
+    {"carmen", read_carmen, .files = {"input"}},
+    {"scans", read_scans, .files = {"scans.csv", "odometry.csv", "light.csv"}},
+    {"signals", read_signals, .files = {"survey.csv", "walk.csv"}},
+    {"fingerprints", read_fingerprints, .files = {"input"}},
+    {"bop", read_bop, .files = {"results.csv", "scene_gt.json", "scene_camera.json"}},
+    {0},
+};
