@@ -10,6 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <zlib.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "map files are little-endian");
@@ -25,6 +26,8 @@ typedef struct {
     uint32_t feature_kind;
     uint32_t landmark_count;
 } file_header;
+
+static const char CUT_SHORT[] = "the map is cut short; copy or save it again";
 
 static const file_header HEADER = {.name = "posekeel-map", .version = FORMAT_VERSION};
 
@@ -175,17 +178,28 @@ static bool holds_sound_numbers(const pk_slam_map *map)
     return sound;
 }
 
+/** So that a few bytes cannot claim gigabytes of memory. A pipe has no size to go by. */
+static bool is_too_small(FILE *stream, size_t landmark_count)
+{
+    struct stat status;
+    return fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) &&
+           (size_t)status.st_size < covariance_count(landmark_count) / 2 * sizeof(double);
+}
+
 static bool read_map(channel *file, pk_feature_kind kind, pk_slam_map *map, failure *why)
 {
     file_header header = {0};
     if (!read_header(file, kind, &header, why)) {
         return false;
     }
+    if (is_too_small(file->stream, header.landmark_count)) {
+        return FAIL(why, "%s", CUT_SHORT);
+    }
 
     *map = slam_map_allocate(header.landmark_count);
     const bool intact = pass_map(file, kind, map);
     if (file->short_of_bytes) {
-        return FAIL(why, "the map is cut short; copy or save it again");
+        return FAIL(why, "%s", CUT_SHORT);
     }
     if (!intact || fgetc(file->stream) != EOF) {
         return FAIL(why,
