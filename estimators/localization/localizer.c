@@ -1,5 +1,6 @@
 #include <posekeel/localizer.h>
 
+#include "accelerator/unit.h"
 #include "localization/motion.h"
 #include "localization/robust.h"
 #include "localization/smoother.h"
@@ -55,6 +56,7 @@ pk_localizer_config pk_localizer_defaults(void)
         .gate_probability = 0.999,
         .max_observations = 64,
         .max_marks = 0,
+        .accelerator = pk_accelerator_defaults(),
     };
 }
 
@@ -73,7 +75,9 @@ static bool config_is_valid(const pk_localizer_config *config)
     double priors[PK_CALIBRATION_STATES];
     pk_calibration_to_array(&config->calibration_sigma, priors);
 
-    return (unsigned)config->method <= PK_LOCALIZER_SEQUENTIAL &&
+    return (unsigned)config->method <= PK_LOCALIZER_ACCELERATOR &&
+           (config->method != PK_LOCALIZER_ACCELERATOR ||
+            pk_accelerator_config_is_valid(&config->accelerator)) &&
            pk_odometry_noise_is_valid(&config->odometry_noise) &&
            are_sigmas(PK_CALIBRATION_STATES, priors) && config->gate_probability > 0 &&
            config->gate_probability < 1 && config->max_observations <= MOST_OBSERVATIONS &&
@@ -167,10 +171,16 @@ static pk_status correct_default(pk_localizer *localizer, const pk_observation_b
 static pk_status correct_textbook(pk_localizer *localizer, const pk_observation_batch *batch)
 {
     pk_pose2_estimate estimate = pk_belief_estimate(&localizer->belief);
-    const pk_status status =
-        localizer->config.method == PK_LOCALIZER_STACKED
-            ? pk_correct_stacked(&estimate, batch, localizer->gate, localizer->stacked_workspace)
-            : pk_correct_sequential(&estimate, batch, localizer->gate);
+    const pk_localizer_config *config = &localizer->config;
+    pk_status status;
+    if (config->method == PK_LOCALIZER_STACKED) {
+        status =
+            pk_correct_stacked(&estimate, batch, localizer->gate, localizer->stacked_workspace);
+    } else if (config->method == PK_LOCALIZER_ACCELERATOR) {
+        status = pk_correct_accelerated(&estimate, batch, localizer->gate, &config->accelerator);
+    } else {
+        status = pk_correct_sequential(&estimate, batch, localizer->gate);
+    }
     if (status != PK_OK) {
         return status;
     }

@@ -12,10 +12,21 @@ static const double LEAST_RANGE_M = 1e-6;
  * little long. Both are taken as this error in the ping's direction: half of a usual half cone. */
 static const double SLANT_SIGMA_RAD = 0.1;
 
-bool pk_landmark_residual(pk_pose2 T_map_robot, pk_vec2 landmark,
-                          const pk_landmark_observation *observation, pk_residual *residual)
+/* As pk_pose2_apply. */
+static pk_vec2 apply(pk_direction_function *direction, pk_pose2 T_a_b, pk_vec2 point_b)
 {
-    const pk_vec2 point = pk_pose2_apply(pk_pose2_inverse(T_map_robot), landmark);
+    const pk_vec2 axis = direction(T_a_b.heading);
+    return (pk_vec2){T_a_b.x + axis.x * point_b.x - axis.y * point_b.y,
+                     T_a_b.y + axis.y * point_b.x + axis.x * point_b.y};
+}
+
+static bool landmark_residual(pk_direction_function *direction, pk_pose2 T_map_robot,
+                              pk_vec2 landmark, const pk_landmark_observation *observation,
+                              pk_residual *residual)
+{
+    const pk_pose2 turn_back = {0, 0, -T_map_robot.heading};
+    const pk_vec2 point =
+        apply(direction, turn_back, pk_vec2_subtract(landmark, pk_pose2_position(T_map_robot)));
     const double range = pk_vec2_norm(point);
     if (range < LEAST_RANGE_M) {
         return false;
@@ -35,14 +46,20 @@ bool pk_landmark_residual(pk_pose2 T_map_robot, pk_vec2 landmark,
     return true;
 }
 
+bool pk_landmark_residual(pk_pose2 T_map_robot, pk_vec2 landmark,
+                          const pk_landmark_observation *observation, pk_residual *residual)
+{
+    return landmark_residual(pk_vec2_direction, T_map_robot, landmark, observation, residual);
+}
+
 static pk_vec2 unit_normal(pk_wall wall)
 {
     const pk_vec2 along = pk_vec2_subtract(wall.to, wall.from);
     return pk_vec2_scale((pk_vec2){-along.y, along.x}, 1 / pk_vec2_norm(along));
 }
 
-pk_residual pk_line_residual(pk_pose2 T_map_robot, pk_wall wall,
-                             const pk_line_observation *observation)
+static pk_residual line_residual(pk_direction_function *direction, pk_pose2 T_map_robot,
+                                 pk_wall wall, const pk_line_observation *observation)
 {
     pk_vec2 normal = unit_normal(wall);
     double distance =
@@ -53,15 +70,22 @@ pk_residual pk_line_residual(pk_pose2 T_map_robot, pk_wall wall,
     }
 
     const double angle = pk_wrap_angle(atan2(normal.y, normal.x) - T_map_robot.heading);
+    const pk_vec2 toward = direction(angle);
     return (pk_residual){
         .rows = 2,
         .predicted = {distance, angle},
         .innovation = {observation->distance_m - distance,
                        pk_wrap_angle(observation->angle_rad - angle)},
-        .jacobian = {{-cos(angle), -sin(angle), 0}, {0, 0, -1}},
+        .jacobian = {{-toward.x, -toward.y, 0}, {0, 0, -1}},
         .variance = {pk_square(observation->distance_sigma_m),
                      pk_square(observation->angle_sigma_rad)},
     };
+}
+
+pk_residual pk_line_residual(pk_pose2 T_map_robot, pk_wall wall,
+                             const pk_line_observation *observation)
+{
+    return line_residual(pk_vec2_direction, T_map_robot, wall, observation);
 }
 
 /* A sonar's cone on the map. */
@@ -78,13 +102,14 @@ typedef struct {
     bool on_edge; /* The point then slides along the wall as the cone turns. */
 } echo;
 
-static cone place_cone(pk_pose2 T_map_robot, const pk_sonar_observation *sonar)
+static cone place_cone(pk_direction_function *direction, pk_pose2 T_map_robot,
+                       const pk_sonar_observation *sonar)
 {
-    const pk_pose2 T_map_sonar = pk_pose2_compose(T_map_robot, sonar->T_robot_sonar);
+    const double heading = pk_wrap_angle(T_map_robot.heading + sonar->T_robot_sonar.heading);
     return (cone){
-        .apex = pk_pose2_position(T_map_sonar),
-        .right = pk_vec2_direction(T_map_sonar.heading - sonar->half_cone_rad),
-        .left = pk_vec2_direction(T_map_sonar.heading + sonar->half_cone_rad),
+        .apex = apply(direction, T_map_robot, pk_pose2_position(sonar->T_robot_sonar)),
+        .right = direction(heading - sonar->half_cone_rad),
+        .left = direction(heading + sonar->half_cone_rad),
     };
 }
 
@@ -132,13 +157,14 @@ static bool find_echo(const cone *beam, pk_wall wall, echo *found)
     return true;
 }
 
-static pk_residual echo_residual(pk_pose2 T_map_robot, const cone *beam, const echo *found,
+static pk_residual echo_residual(pk_direction_function *direction, pk_pose2 T_map_robot,
+                                 const cone *beam, const echo *found,
                                  const pk_sonar_observation *sonar)
 {
     // A turn of the robot carries the apex round, or the whole edge if the echo lies on one.
     const pk_vec2 carried = found->on_edge ? found->point : beam->apex;
     const pk_vec2 lever = pk_vec2_subtract(carried, pk_pose2_position(T_map_robot));
-    const pk_vec2 forward = pk_vec2_direction(T_map_robot.heading);
+    const pk_vec2 forward = direction(T_map_robot.heading);
     return (pk_residual){
         .rows = 1,
         .predicted = {found->range},
@@ -151,10 +177,11 @@ static pk_residual echo_residual(pk_pose2 T_map_robot, const cone *beam, const e
     };
 }
 
-static bool nearest_echo(pk_pose2 T_map_robot, const pk_wall *walls, size_t wall_count,
-                         const pk_sonar_observation *sonar, pk_residual *residual)
+static bool nearest_echo(pk_direction_function *direction, pk_pose2 T_map_robot,
+                         const pk_wall *walls, size_t wall_count, const pk_sonar_observation *sonar,
+                         pk_residual *residual)
 {
-    const cone beam = place_cone(T_map_robot, sonar);
+    const cone beam = place_cone(direction, T_map_robot, sonar);
     echo nearest = {.range = INFINITY};
     for (size_t i = 0; i < wall_count; i++) {
         echo found;
@@ -166,14 +193,14 @@ static bool nearest_echo(pk_pose2 T_map_robot, const pk_wall *walls, size_t wall
         return false;
     }
 
-    *residual = echo_residual(T_map_robot, &beam, &nearest, sonar);
+    *residual = echo_residual(direction, T_map_robot, &beam, &nearest, sonar);
     return true;
 }
 
 bool pk_sonar_residual(pk_pose2 T_map_robot, pk_wall wall, const pk_sonar_observation *observation,
                        pk_residual *residual)
 {
-    return nearest_echo(T_map_robot, &wall, 1, observation, residual);
+    return nearest_echo(pk_vec2_direction, T_map_robot, &wall, 1, observation, residual);
 }
 
 void pk_residual_doubt_slant(pk_residual *residual)
@@ -221,12 +248,13 @@ double pk_residual_nis(const pk_residual *residual, const pk_mat3 *covariance)
     return pk_spread_nis(pk_residual_spread(residual, covariance), residual->innovation);
 }
 
-static bool likeliest_line(const pk_map *map, const pk_pose2_estimate *estimate,
-                           const pk_line_observation *line, pk_residual *residual)
+static bool likeliest_line(pk_direction_function *direction, const pk_map *map,
+                           const pk_pose2_estimate *estimate, const pk_line_observation *line,
+                           pk_residual *residual)
 {
     double least_nis = INFINITY;
     for (size_t i = 0; i < map->wall_count; i++) {
-        const pk_residual candidate = pk_line_residual(estimate->pose, map->walls[i], line);
+        const pk_residual candidate = line_residual(direction, estimate->pose, map->walls[i], line);
         const double nis = pk_residual_nis(&candidate, &estimate->covariance);
         if (nis < least_nis) {
             least_nis = nis;
@@ -236,18 +264,25 @@ static bool likeliest_line(const pk_map *map, const pk_pose2_estimate *estimate,
     return isfinite(least_nis);
 }
 
-bool pk_associate(const pk_map *map, const pk_pose2_estimate *estimate,
-                  const pk_observation *observation, pk_residual *residual)
+bool pk_associate_using(pk_direction_function *direction, const pk_map *map,
+                        const pk_pose2_estimate *estimate, const pk_observation *observation,
+                        pk_residual *residual)
 {
     if (observation->kind == PK_OBSERVATION_LINE) {
-        return likeliest_line(map, estimate, &observation->line, residual);
+        return likeliest_line(direction, map, estimate, &observation->line, residual);
     }
     if (observation->kind == PK_OBSERVATION_SONAR) {
-        return nearest_echo(estimate->pose, map->walls, map->wall_count, &observation->sonar,
-                            residual);
+        return nearest_echo(direction, estimate->pose, map->walls, map->wall_count,
+                            &observation->sonar, residual);
     }
 
     const pk_landmark *landmark = pk_map_find_landmark(map, observation->landmark.id);
-    return landmark != NULL && pk_landmark_residual(estimate->pose, landmark->position,
-                                                    &observation->landmark, residual);
+    return landmark != NULL && landmark_residual(direction, estimate->pose, landmark->position,
+                                                 &observation->landmark, residual);
+}
+
+bool pk_associate(const pk_map *map, const pk_pose2_estimate *estimate,
+                  const pk_observation *observation, pk_residual *residual)
+{
+    return pk_associate_using(pk_vec2_direction, map, estimate, observation, residual);
 }

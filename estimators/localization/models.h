@@ -59,3 +59,11 @@ double pk_residual_nis(const pk_residual *residual, const pk_mat3 *covariance);
  */
 bool pk_associate(const pk_map *map, const pk_pose2_estimate *estimate,
                   const pk_observation *observation, pk_residual *residual);
+
+/** The cosine and sine of an angle. */
+typedef pk_vec2 pk_direction_function(double angle_rad);
+
+/** As pk_associate, with every sine and cosine taken from `direction`. */
+bool pk_associate_using(pk_direction_function *direction, const pk_map *map,
+                        const pk_pose2_estimate *estimate, const pk_observation *observation,
+                        pk_residual *residual);

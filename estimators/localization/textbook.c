@@ -1,5 +1,7 @@
 #include "localization/textbook.h"
 
+#include "accelerator/cordic.h"
+#include "accelerator/unit.h"
 #include "filters/kalman.h"
 #include "localization/models.h"
 #include "math/pose.h"
@@ -33,16 +35,14 @@ static pk_pose2_estimate from_map_axes(const pk_ekf3 *filter)
     return pk_pose2_estimate_from_parent(pose, filter->covariance);
 }
 
-static pk_ekf3_measurement measurement_on_map_axes(const pk_residual *residual, double heading)
+static pk_ekf3_measurement measurement_on_map_axes(const pk_residual *residual, pk_vec2 forward)
 {
     pk_ekf3_measurement measurement = {0};
     for (size_t row = 0; row < 2; row++) {
         const double *by_error = residual->jacobian[row];
-        const pk_vec2 by_position =
-            pk_pose2_apply((pk_pose2){0, 0, heading}, (pk_vec2){by_error[0], by_error[1]});
         measurement.innovation[row] = residual->innovation[row];
-        measurement.jacobian[row][0] = by_position.x;
-        measurement.jacobian[row][1] = by_position.y;
+        measurement.jacobian[row][0] = forward.x * by_error[0] - forward.y * by_error[1];
+        measurement.jacobian[row][1] = forward.y * by_error[0] + forward.x * by_error[1];
         measurement.jacobian[row][2] = by_error[2];
         measurement.noise[row][row] = residual->variance[row];
     }
@@ -76,7 +76,7 @@ pk_status pk_correct_sequential(pk_pose2_estimate *estimate, const pk_observatio
         }
 
         const pk_ekf3_measurement measurement =
-            measurement_on_map_axes(&residual, estimate->pose.heading);
+            measurement_on_map_axes(&residual, pk_vec2_direction(estimate->pose.heading));
         pk_ekf3_result result;
         const pk_status status =
             pk_ekf3_correct(&filter, &measurement, gate.limit[residual.rows - 1], &result);
@@ -87,6 +87,73 @@ pk_status pk_correct_sequential(pk_pose2_estimate *estimate, const pk_observatio
         batch->outcomes[i] =
             gated_outcome(result.accepted, result.nis, &residual, &estimate->covariance);
         *estimate = from_map_axes(&filter);
+    }
+    return PK_OK;
+}
+
+static pk_input_bank to_input_bank(const pk_pose2_estimate *estimate, const pk_residual *residual)
+{
+    const pk_ekf3 filter = to_map_axes(estimate);
+    const pk_ekf3_measurement measurement =
+        measurement_on_map_axes(residual, pk_cordic_direction(estimate->pose.heading));
+
+    pk_input_bank bank = {0};
+    for (size_t row = 0; row < 3; row++) {
+        bank.state[row] = (float)filter.state[row];
+        for (size_t column = 0; column < 3; column++) {
+            bank.covariance[3 * row + column] = (float)filter.covariance.m[row][column];
+        }
+    }
+    for (size_t row = 0; row < 2; row++) {
+        // The unit cannot wrap an angle, so it gets the reading on the turn nearest the prediction.
+        bank.measured[row] = (float)(residual->predicted[row] + residual->innovation[row]);
+        bank.predicted[row] = (float)residual->predicted[row];
+        bank.noise[2 * row + row] = (float)residual->variance[row];
+        for (size_t column = 0; column < 3; column++) {
+            bank.jacobian[3 * row + column] = (float)measurement.jacobian[row][column];
+        }
+    }
+    return bank;
+}
+
+/* Rounding leaves the unit's covariance a little asymmetric, so the host averages its halves. */
+static pk_pose2_estimate from_output_bank(const pk_output_bank *bank)
+{
+    pk_ekf3 filter;
+    for (size_t row = 0; row < 3; row++) {
+        filter.state[row] = (double)bank->state[row];
+        for (size_t column = 0; column < 3; column++) {
+            filter.covariance.m[row][column] = ((double)bank->covariance[3 * row + column] +
+                                                (double)bank->covariance[3 * column + row]) /
+                                               2;
+        }
+    }
+    return from_map_axes(&filter);
+}
+
+pk_status pk_correct_accelerated(pk_pose2_estimate *estimate, const pk_observation_batch *batch,
+                                 pk_gate gate, const pk_accelerator_config *config)
+{
+    for (size_t i = 0; i < batch->count; i++) {
+        pk_residual residual;
+        if (!pk_associate_using(pk_cordic_direction, batch->map, estimate, &batch->observations[i],
+                                &residual)) {
+            continue;
+        }
+
+        const double nis = pk_residual_nis(&residual, &estimate->covariance);
+        const bool accepted = nis <= gate.limit[residual.rows - 1];
+        batch->outcomes[i] = gated_outcome(accepted, nis, &residual, &estimate->covariance);
+        if (!accepted) {
+            continue;
+        }
+
+        const pk_input_bank inputs = to_input_bank(estimate, &residual);
+        const pk_output_bank outputs = pk_accelerator_run(config, &inputs);
+        *estimate = from_output_bank(&outputs);
+        if (!pk_pose2_estimate_is_valid(estimate)) {
+            return PK_SINGULAR;
+        }
     }
     return PK_OK;
 }
@@ -122,7 +189,8 @@ static stack gather(const pk_pose2_estimate *estimate, const pk_observation_batc
         const bool accepted = nis <= gate.limit[residual.rows - 1];
         batch->outcomes[i] = gated_outcome(accepted, nis, &residual, &estimate->covariance);
 
-        const pk_ekf3_measurement one = measurement_on_map_axes(&residual, estimate->pose.heading);
+        const pk_ekf3_measurement one =
+            measurement_on_map_axes(&residual, pk_vec2_direction(estimate->pose.heading));
         for (int row = 0; accepted && row < residual.rows; row++) {
             all.innovation[all.rows] = one.innovation[row];
             all.variance[all.rows] = one.noise[row][row];

@@ -1,6 +1,7 @@
 /** Tracks a wheeled robot on a known map. An instance serves one thread at a time. */
 #pragma once
 
+#include <posekeel/accelerator.h>
 #include <posekeel/localizer_inputs.h>
 #include <posekeel/status.h>
 
@@ -17,6 +18,7 @@ typedef enum {
     PK_LOCALIZER_DEAD_RECKONING, /**< Odometry alone. */
     PK_LOCALIZER_STACKED,        /**< Textbook EKF: one large update for each instant. */
     PK_LOCALIZER_SEQUENTIAL,     /**< Textbook EKF: one small update for each observation. */
+    PK_LOCALIZER_ACCELERATOR,    /**< Sequential, on a cycle-level model of an FPGA. */
 } pk_localizer_method;
 
 /**
@@ -50,11 +52,13 @@ typedef struct {
     /** How far the calibration may be from perfect. A zero holds that value fixed. */
     pk_localizer_calibration calibration_sigma;
 
-    bool gate;               /**< Stacked and sequential: reject by a chi-square test. */
+    bool gate;               /**< The textbook methods: reject by a chi-square test. */
     double gate_probability; /**< The share of good observations that pass it. */
 
     size_t max_observations; /**< The most in one call of pk_localizer_correct; up to 4096. */
     size_t max_marks;        /**< Instants to reserve for smoothing; default method only. */
+
+    pk_accelerator_config accelerator;
 } pk_localizer_config;
 
 typedef enum {

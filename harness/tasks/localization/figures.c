@@ -162,4 +162,10 @@ void localization_write_figures(const trial *finished, page *report)
     }
     tracks_write_errors(&tracks, report);
     write_calibrations(finished, report);
+
+    for (size_t which = 0; which < finished->estimator_count; which++) {
+        const localization_estimates *estimates = finished->estimators[which].instance.estimates;
+        accelerator_write_tables(&estimates->trace, finished->estimators[which].choice->name,
+                                 report);
+    }
 }

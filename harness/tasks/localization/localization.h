@@ -8,6 +8,7 @@
 
 #include "formats/robot_log.h"
 #include "harness/task.h"
+#include "harness/tasks/localization/accelerator.h"
 #include "support/memory.h"
 
 #include <posekeel/localizer.h>
@@ -84,6 +85,8 @@ typedef struct {
     pk_localizer_calibration calibration, calibration_sigma;
 
     size_t hypotheses; /**< Of the search; 0 when there is none, or it is over. */
+
+    accelerator_trace trace; /**< Empty for the other methods. */
 } localization_estimates;
 
 extern const task LOCALIZATION_TASK;

@@ -15,6 +15,7 @@ enum {
     DEAD_RECKONING,
     STACKED,
     SEQUENTIAL,
+    ACCELERATOR,
     SMOOTHER,
     BANK,
 };
@@ -22,6 +23,11 @@ enum {
 typedef struct {
     bool gate;
 } textbook_settings;
+
+typedef struct {
+    bool gate;
+    size_t multiply_cycles, add_cycles, divide_cycles, host_cycles_per_word;
+} accelerator_settings;
 
 typedef struct {
     size_t hypotheses;
@@ -48,6 +54,17 @@ static pk_localizer_config configure(int variant, const void *settings,
     } else if (variant == STACKED || variant == SEQUENTIAL) {
         config.method = variant == STACKED ? PK_LOCALIZER_STACKED : PK_LOCALIZER_SEQUENTIAL;
         config.gate = ((const textbook_settings *)settings)->gate;
+    } else if (variant == ACCELERATOR) {
+        const accelerator_settings *chosen = settings;
+        config.method = PK_LOCALIZER_ACCELERATOR;
+        config.gate = chosen->gate;
+        config.accelerator = (pk_accelerator_config){
+            .multiply_cycles = (unsigned)chosen->multiply_cycles,
+            .add_cycles = (unsigned)chosen->add_cycles,
+            .divide_cycles = (unsigned)chosen->divide_cycles,
+            .host_cycles_per_word = (unsigned)chosen->host_cycles_per_word,
+            .probe = accelerator_record,
+        };
     } else if (variant == SMOOTHER) {
         config.max_marks = briefing->tick_count;
     }
@@ -76,6 +93,7 @@ static void destroy(void *state)
     pk_localizer_destroy(self->localizer);
     free(self->outcomes);
     free(self->estimates.track.items);
+    free(self->estimates.trace.signals.items);
     free(self);
 }
 
@@ -99,6 +117,7 @@ static bool create(const method *kind, const void *settings, const void *told, e
     tracker *self = allocate(1, sizeof *self);
     self->briefing = briefing;
     self->config = config;
+    self->config.accelerator.probe_context = &self->estimates.trace;
     self->outcomes = allocate(briefing->max_observations, sizeof *self->outcomes);
     const pk_status status = searches ? start_search(self, kind->variant == BANK ? settings : NULL)
                                       : start_tracking(self, &briefing->start);
@@ -235,6 +254,20 @@ static const option TEXTBOOK_OPTIONS[] = {
     {0},
 };
 
+static const option ACCELERATOR_OPTIONS[] = {
+    {"gate", FLAG(accelerator_settings, gate), DEFAULT(true),
+     .help = "Reject observations that fail a chi-square test, on the host."},
+    {"multiply_cycles", COUNT(accelerator_settings, multiply_cycles, 1, 1000), DEFAULT(5),
+     .help = "The latency of a multiplier."},
+    {"add_cycles", COUNT(accelerator_settings, add_cycles, 1, 1000), DEFAULT(7),
+     .help = "The latency of an adder."},
+    {"divide_cycles", COUNT(accelerator_settings, divide_cycles, 1, 1000), DEFAULT(6),
+     .help = "The latency of a divider."},
+    {"host_cycles_per_word", COUNT(accelerator_settings, host_cycles_per_word, 1, 1000),
+     DEFAULT(60), .help = "What the host takes to write or read one word."},
+    {0},
+};
+
 static const option BANK_OPTIONS[] = {
     {"hypotheses", COUNT(bank_settings, hypotheses, 64, 1048576), DEFAULT(8192),
      .help = "The most filters at one time. More search a large map more finely."},
@@ -251,6 +284,8 @@ const method LOCALIZATION_METHODS[] = {
      .settings = {TEXTBOOK_OPTIONS, sizeof(textbook_settings)}, TRACKER(STACKED)},
     {"sequential", "The textbook EKF, with one small update for each observation.",
      .settings = {TEXTBOOK_OPTIONS, sizeof(textbook_settings)}, TRACKER(SEQUENTIAL)},
+    {"accelerator", "The sequential EKF on a cycle-level model of an FPGA, in single precision.",
+     .settings = {ACCELERATOR_OPTIONS, sizeof(accelerator_settings)}, TRACKER(ACCELERATOR)},
     {"smoother", "The default filter, then a pass backwards over the whole run. Offline.",
      TRACKER(SMOOTHER), .finish = smooth},
     {"bank", "Ignores the start, finds the robot with a bank of filters, then tracks as default.",

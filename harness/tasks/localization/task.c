@@ -118,7 +118,7 @@ static void score(const trial *finished, size_t which, double *values)
     }
 }
 
-static bool write_trajectory(const trial *finished, size_t which, const char *folder, failure *why)
+static bool write_estimates(const trial *finished, size_t which, const char *folder, failure *why)
 {
     const localization_estimates *estimates = finished->estimators[which].instance.estimates;
     trajectory poses = {0};
@@ -132,7 +132,7 @@ static bool write_trajectory(const trial *finished, size_t which, const char *fo
     const bool written = trajectory_write(&poses, path, why);
     free(path);
     free(poses.items);
-    return written;
+    return written && accelerator_write_trace(&estimates->trace, folder, why);
 }
 
 const task LOCALIZATION_TASK = {
@@ -145,7 +145,7 @@ const task LOCALIZATION_TASK = {
     .metrics = METRICS,
     .metric_count = METRIC_COUNT,
     .score = score,
-    .write = write_trajectory,
+    .write = write_estimates,
     .export_trial = localization_export,
     .presentation = &LOCALIZATION_PRESENTATION,
 };
