@@ -8,7 +8,7 @@ _posekeel() {
         run merge view simulate eval handeye board survey bench compare list
     )
     scenarios=(
-        bricks clutter corridor-hard corridor-sensors corridor lab-deletion
+        accelerator bricks clutter corridor-hard corridor-sensors corridor lab-deletion
         lab-landmarks lab-printed-gate lab landmarks light-walk lost-robot pioneer-room
         standing-still study-lidar-reach study-map-size study-misreads study-particles
         study-poses study-tuning study-views tabletop ur5-any-mounting ur5-bump
