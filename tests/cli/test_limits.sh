@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Past each limit of docs/limits.md comes a refusal that names it, within a cap on memory.
+# Past the limits of docs/limits.md comes a refusal that names them, within a cap on memory.
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -21,7 +21,7 @@ refused() (
 )
 
 behaviour "an endless file is refused"
-refused 1200 "limit of 512 MiB" eval /dev/zero /dev/zero
+refused 500 "limit of 64 MiB" run /dev/zero
 
 behaviour "so is a small gzip file that holds four gibibytes"
 head -c 4M /dev/zero | tr '\0' ' ' | gzip >bomb.json
