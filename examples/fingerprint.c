@@ -41,8 +41,8 @@ int main(void)
 
     const pk_fingerprint_step step = {.has_odometer = true, .odometer_m = 1.03 * step_m};
     for (int i = 1; i <= STEPS; i++) {
-        check(pk_fingerprint_tracker_move(tracker, step));
-        check(pk_fingerprint_tracker_observe(tracker, light_lux(i * step_m)));
+        check(pk_fingerprint_tracker_predict(tracker, step));
+        check(pk_fingerprint_tracker_correct(tracker, light_lux(i * step_m)));
     }
     const pk_fingerprint_estimate estimate = pk_fingerprint_tracker_estimate(tracker);
     pk_fingerprint_tracker_destroy(tracker);

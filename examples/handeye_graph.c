@@ -65,7 +65,7 @@ int main(void)
         }
 
         const pk_handeye_view view = {hand_pose(i), MARKERS, sightings};
-        check(pk_handeye_graph_add(graph, &view));
+        check(pk_handeye_graph_add_view(graph, &view));
     }
 
     pk_handeye_graph_result result;

@@ -47,7 +47,7 @@ int main(void)
 
     const pk_handeye_config config = pk_handeye_defaults();
     pk_handeye_result result;
-    check(pk_handeye_solve(&config, PAIRS, pairs, &result, NULL));
+    check(pk_handeye_solve(&config, pairs, PAIRS, &result, NULL));
     const pk_pose3_estimate estimate = result.T_mount_camera;
 
     const pk_vec3 position = estimate.pose.translation;

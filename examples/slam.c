@@ -63,7 +63,7 @@ int main(void)
 
         const pk_slam_frame frame = {
             .features = features, .feature_count = FEATURES, .duration_s = 0.1};
-        check(pk_slam_step(slam, &frame, &result));
+        check(pk_slam_update(slam, &frame, &result));
     }
     const pk_pose3_estimate estimate = result.estimate;
     pk_slam_destroy(slam);

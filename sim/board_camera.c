@@ -47,7 +47,7 @@ board_camera_model board_camera_d435i(void)
                                 .height = 720,
                                 .blur_sigma_px = 0.7,
                                 .noise_sigma = 4,
-                                .depth_sigma_at_1m = 0.01};
+                                .depth_sigma_m_per_m2 = 0.01};
 }
 
 static void fill_tables(board_camera *camera)
@@ -145,8 +145,8 @@ static float ripple_at(const board_camera *camera, pk_random ripples, size_t col
 static void expose_depth(board_camera *camera, pk_pose3 T_camera_board, pk_random random)
 {
     const board_camera_model *model = &camera->model;
-    const float ripple_sigma = (float)(model->depth_sigma_at_1m * sqrt(RIPPLE_SHARE));
-    const float grain_sigma = (float)(model->depth_sigma_at_1m * sqrt(1 - RIPPLE_SHARE));
+    const float ripple_sigma = (float)(model->depth_sigma_m_per_m2 * sqrt(RIPPLE_SHARE));
+    const float grain_sigma = (float)(model->depth_sigma_m_per_m2 * sqrt(1 - RIPPLE_SHARE));
     const pk_random ripples = pk_random_named(random, "ripples");
 
     // The inverse depth of the table along a ray is the ray times this.

@@ -9,8 +9,8 @@ typedef struct {
     pk_camera camera;
     size_t width, height;
     double blur_sigma_px;
-    double noise_sigma;       /**< Of each colour of each pixel, in levels of 255. */
-    double depth_sigma_at_1m; /**< In metres. It grows as the depth squared. */
+    double noise_sigma;          /**< Of each colour of each pixel, in levels of 255. */
+    double depth_sigma_m_per_m2; /**< Times the depth squared: the noise of a depth. */
 } board_camera_model;
 
 /** One exposure. The three images are aligned pixel for pixel. */

@@ -54,7 +54,7 @@ typedef struct {
 lab_landmark_noise lab_landmark_paper_noise(void)
 {
     return (lab_landmark_noise){
-        .range_sigma_m = 0.05, .bearing_sigma_rad = pk_radians(0.3), .miss_probability = 0.3};
+        .range_sigma_m = 0.05, .bearing_sigma_rad = pk_radians(0.3), .missed_share = 0.3};
 }
 
 static void sprinkle(landmark_list *points, const lab_box *box, size_t index, pk_random *random)
@@ -170,7 +170,7 @@ static void look_at(exposure *frame, const landmark *point)
     const pk_vec3 seen = pk_pose3_apply(frame->T_camera_lab, point->position);
     const double edge_m = seen.z * TOF_SIDE / 2 / sensor->lens.fx;
     if (fabs(seen.x) > edge_m || fabs(seen.y) > edge_m ||
-        happens(&frame->random, sensor->noise.miss_probability) ||
+        happens(&frame->random, sensor->noise.missed_share) ||
         any_blocks(frame->bodies, frame->body_count, eye, point->position) ||
         any_blocks(sensor->boxes->items, sensor->boxes->count, eye, point->position)) {
         return;

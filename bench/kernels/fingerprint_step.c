@@ -74,8 +74,8 @@ static void run(void *instance)
     bool sound = pk_fingerprint_tracker_create(&config, &database, &tracker) == PK_OK;
     const pk_fingerprint_step step = {.has_odometer = true, .odometer_m = STEP_M / ODOMETER_SCALE};
     for (size_t i = 0; sound && i < STEPS; i++) {
-        sound = pk_fingerprint_tracker_move(tracker, step) == PK_OK &&
-                pk_fingerprint_tracker_observe(tracker, bench->input->readings_lux[i]) == PK_OK;
+        sound = pk_fingerprint_tracker_predict(tracker, step) == PK_OK &&
+                pk_fingerprint_tracker_correct(tracker, bench->input->readings_lux[i]) == PK_OK;
         bench->distance_m = pk_fingerprint_tracker_estimate(tracker).distance_m;
     }
 

@@ -51,7 +51,7 @@ static void *create(const void *input)
 static void run(void *instance)
 {
     solver *self = instance;
-    (void)pk_handeye_solve(&self->config, self->input->count, self->input->pairs, &self->result,
+    (void)pk_handeye_solve(&self->config, self->input->pairs, self->input->count, &self->result,
                            NULL);
 }
 

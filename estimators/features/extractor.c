@@ -54,9 +54,9 @@ pk_extractor_config pk_extractor_defaults(pk_camera camera, size_t width, size_t
         .width = width,
         .height = height,
         .max_features = 300,
-        .pixel_sigma = 0.6,
+        .pixel_sigma_px = 0.6,
         .depth_sigma_m = 0.003,
-        .depth_sigma_per_m = 0.003,
+        .depth_sigma_m_per_m2 = 0.003,
         .unambiguous_range_m = 7.5, // Modulation at 20 MHz.
         .electrons_per_level = 100,
         .max_range_sigma_m = 0.3, // Hochdorfer and Schlegel's threshold.
@@ -78,10 +78,10 @@ static bool is_valid(const pk_extractor_config *config)
     const pk_camera *camera = &config->camera;
     const double any[] = {camera->cx, camera->cy, camera->k1, camera->k2,
                           camera->k3, camera->p1, camera->p2};
-    const double noise[] = {config->depth_sigma_m, config->depth_sigma_per_m};
+    const double noise[] = {config->depth_sigma_m, config->depth_sigma_m_per_m2};
     const double positive[] = {camera->fx,
                                camera->fy,
-                               config->pixel_sigma,
+                               config->pixel_sigma_px,
                                config->unambiguous_range_m,
                                config->electrons_per_level,
                                config->max_range_sigma_m};

@@ -56,8 +56,8 @@ static bool read_pixel(const pk_extractor_config *config, const pk_camera_frame 
     }
 
     if (frame->amplitude == NULL) {
-        read->variance =
-            pk_square(config->depth_sigma_m + config->depth_sigma_per_m * pk_square(read->metres));
+        read->variance = pk_square(config->depth_sigma_m +
+                                   config->depth_sigma_m_per_m2 * pk_square(read->metres));
     } else {
         // Hochdorfer and Schlegel's equation (3), squared. The light includes the signal, even
         // where the intensity image saturates.
@@ -177,7 +177,7 @@ static bool back_project(const pk_extractor_config *config, pk_keypoint keypoint
     const pk_vec3 down =
         pk_vec3_subtract(pk_vec3_scale(sight_line(config, pixel.x, pixel.y + 1), plane.x + plane.z),
                          feature->position);
-    const double pixel_variance = pk_square(config->pixel_sigma) * keypoint.scale;
+    const double pixel_variance = pk_square(config->pixel_sigma_px) * keypoint.scale;
 
     pk_mat3 covariance = pk_mat3_scale(pk_mat3_outer(line, line), range_variance);
     covariance = pk_mat3_add_scaled(covariance, pk_mat3_outer(right, right), pixel_variance);

@@ -114,7 +114,7 @@ pk_status pk_fingerprint_tracker_create(const pk_fingerprint_tracker_config *con
     return PK_OK;
 }
 
-pk_status pk_fingerprint_tracker_move(pk_fingerprint_tracker *tracker, pk_fingerprint_step step)
+pk_status pk_fingerprint_tracker_predict(pk_fingerprint_tracker *tracker, pk_fingerprint_step step)
 {
     if (tracker == NULL || !pk_route_step_is_valid(step)) {
         return PK_INVALID_ARGUMENT;
@@ -178,7 +178,7 @@ static void resample(pk_fingerprint_tracker *self)
     self->spare = old;
 }
 
-pk_status pk_fingerprint_tracker_observe(pk_fingerprint_tracker *tracker, double value)
+pk_status pk_fingerprint_tracker_correct(pk_fingerprint_tracker *tracker, double value)
 {
     if (tracker == NULL || !(fabs(value) <= PK_FINGERPRINT_LARGEST_VALUE)) {
         return PK_INVALID_ARGUMENT;

@@ -67,7 +67,7 @@ static pk_mat3 separate_whitener(pk_mat3 noise)
     return pk_graph_whitener(noise);
 }
 
-pk_status pk_handeye_graph_add(pk_handeye_graph *graph, const pk_handeye_view *view)
+pk_status pk_handeye_graph_add_view(pk_handeye_graph *graph, const pk_handeye_view *view)
 {
     if (!graph) {
         return PK_INVALID_ARGUMENT;

@@ -120,9 +120,8 @@ static pk_handeye_residual residual_of(pk_pair pair, pk_pose3 T_mount_camera,
                                  .rotation_rad = pk_quat_angle(miss.rotation)};
 }
 
-pk_status pk_handeye_solve(const pk_handeye_config *config, size_t count,
-                           const pk_handeye_pair *pairs, pk_handeye_result *result,
-                           pk_handeye_residual *residuals)
+pk_status pk_handeye_solve(const pk_handeye_config *config, const pk_handeye_pair *pairs,
+                           size_t count, pk_handeye_result *result, pk_handeye_residual *residuals)
 {
     if (!result || !input_is_valid(config, count, pairs)) {
         return PK_INVALID_ARGUMENT;
@@ -168,8 +167,8 @@ static void test_fold(const pk_pair_set *training, pk_handeye_method method,
     }
 }
 
-pk_status pk_handeye_cross_validate(const pk_handeye_config *config, size_t count,
-                                    const pk_handeye_pair *pairs, pk_handeye_held_out *held_out)
+pk_status pk_handeye_cross_validate(const pk_handeye_config *config, const pk_handeye_pair *pairs,
+                                    size_t count, pk_handeye_held_out *held_out)
 {
     if (!held_out || !input_is_valid(config, count, pairs)) {
         return PK_INVALID_ARGUMENT;
@@ -194,7 +193,7 @@ pk_status pk_handeye_cross_validate(const pk_handeye_config *config, size_t coun
     return PK_OK;
 }
 
-pk_status pk_handeye_fit_scale(pk_handeye_setup setup, size_t count, const pk_handeye_pair *pairs,
+pk_status pk_handeye_fit_scale(pk_handeye_setup setup, const pk_handeye_pair *pairs, size_t count,
                                pk_handeye_scale *scale)
 {
     const pk_handeye_config config = {.setup = setup, .method = PK_HANDEYE_DEFAULT};

@@ -278,8 +278,8 @@ static void find_minima(const sighting *seen, const ray_cost *cost, candidate *b
     }
 }
 
-pk_status pk_target_pose_from_corners(const pk_camera *camera, size_t count,
-                                      const pk_target_corner *corners, pk_target_pose *pose)
+pk_status pk_target_pose_from_corners(const pk_camera *camera, const pk_target_corner *corners,
+                                      size_t count, pk_target_pose *pose)
 {
     if (!pose || !input_is_valid(camera, count, corners)) {
         return PK_INVALID_ARGUMENT;

@@ -174,7 +174,7 @@ pk_alignment pk_align(pk_aligner *aligner, const pk_outline *fixed, const pk_pos
 
     pk_alignment best =
         descend(&task, prior->pose, fmin(prior_sigmas * spread_m, widest_tolerance_m));
-    unsigned iterations = best.iterations;
+    int iterations = best.iterations;
 
     for (size_t turn = 0; turn < sizeof search_turns_rad / sizeof search_turns_rad[0]; turn++) {
         if (best.matched && best.inlier_share >= suspect_share * usual_share) {

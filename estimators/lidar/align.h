@@ -20,7 +20,7 @@ typedef struct {
     pk_pose2_estimate estimate; /**< T_fixed_moving, from the pairs and the prior together. */
     pk_constraint constraint;   /**< From the pairs alone, about that pose. */
     double inlier_share;
-    unsigned iterations;
+    int iterations;
 } pk_alignment;
 
 bool pk_icp_config_is_valid(const pk_icp_config *config);

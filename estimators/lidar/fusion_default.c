@@ -184,12 +184,12 @@ static void observe_light(pk_lidar_localizer *self, double light, pk_lidar_resul
         .has_distance = true,
         .distance_m = place.distance_m - earlier.distance_m,
         .distance_variance_m2 = fmax(variance_m2 - earlier.variance_m2, LEAST_STEP_VARIANCE_M2)};
-    if (pk_fingerprint_tracker_move(tracker, step) != PK_OK) {
+    if (pk_fingerprint_tracker_predict(tracker, step) != PK_OK) {
         return;
     }
 
     const pk_fingerprint_estimate before = pk_fingerprint_tracker_estimate(tracker);
-    if (pk_fingerprint_tracker_observe(tracker, light) != PK_OK) {
+    if (pk_fingerprint_tracker_correct(tracker, light) != PK_OK) {
         return;
     }
     const pk_fingerprint_estimate after = pk_fingerprint_tracker_estimate(tracker);

@@ -51,13 +51,13 @@ pk_status pk_fusion_paper_create(pk_lidar_localizer *self, const pk_fingerprint_
 {
     pk_fusion_paper *paper = &self->paper;
     pk_point_icp_config config = pk_point_icp_defaults();
-    config.max_beams = self->config.scans.icp.max_points;
+    config.max_points = self->config.scans.icp.max_points;
     const pk_status status = pk_point_icp_create(&config, &paper->icp);
     if (status != PK_OK) {
         return status;
     }
 
-    paper->ranges_m = calloc(config.max_beams, sizeof *paper->ranges_m);
+    paper->ranges_m = calloc(config.max_points, sizeof *paper->ranges_m);
     if (!paper->ranges_m) {
         return PK_OUT_OF_MEMORY;
     }

@@ -45,13 +45,13 @@ struct pk_point_icp {
 pk_point_icp_config pk_point_icp_defaults(void)
 {
     return (pk_point_icp_config){
-        .max_beams = 2048, .max_pair_distance_m = 0.5, .max_iterations = 50};
+        .max_points = 2048, .max_pair_distance_m = 0.5, .max_iterations = 50};
 }
 
 pk_status pk_point_icp_create(const pk_point_icp_config *config, pk_point_icp **icp)
 {
-    if (config == NULL || icp == NULL || config->max_beams == 0 || config->max_beams > MOST_BEAMS ||
-        config->max_iterations < 1 ||
+    if (config == NULL || icp == NULL || config->max_points == 0 ||
+        config->max_points > MOST_BEAMS || config->max_iterations < 1 ||
         !(config->max_pair_distance_m > 0 && config->max_pair_distance_m < FARTHEST_M)) {
         return PK_INVALID_ARGUMENT;
     }
@@ -61,9 +61,9 @@ pk_status pk_point_icp_create(const pk_point_icp_config *config, pk_point_icp **
         return PK_OUT_OF_MEMORY;
     }
     made->config = *config;
-    made->fixed.returns = calloc(config->max_beams, sizeof *made->fixed.returns);
-    made->points = calloc(config->max_beams, sizeof *made->points);
-    made->pairings = calloc(config->max_beams, sizeof *made->pairings);
+    made->fixed.returns = calloc(config->max_points, sizeof *made->fixed.returns);
+    made->points = calloc(config->max_points, sizeof *made->points);
+    made->pairings = calloc(config->max_points, sizeof *made->pairings);
     if (made->fixed.returns == NULL || made->points == NULL || made->pairings == NULL) {
         pk_point_icp_destroy(made);
         return PK_OUT_OF_MEMORY;
@@ -160,7 +160,7 @@ static bool fit_pairs(const pair_sums *sums, pk_point_icp_result *fit)
     const double error_m2 = fmax(0, p_spread_m2 + q_spread_m2 - 2 * hypot(dot, cross));
     const double variance_m2 = fmax(error_m2 / (2 * count - 3), pk_square(SMALLEST_SIGMA_M));
     fit->covariance = fit_covariance(variance_m2, count, p_centre, p_spread_m2);
-    fit->rms_m = sqrt(error_m2 / count);
+    fit->residual_rms_m = sqrt(error_m2 / count);
     fit->pairs = sums->count;
     return true;
 }
@@ -195,7 +195,7 @@ pk_status pk_point_icp_match(pk_point_icp *icp, const pk_scan *fixed, const pk_s
         hypot(guess.x, guess.y) > FARTHEST_M) {
         return PK_INVALID_ARGUMENT;
     }
-    if (fixed->count > icp->config.max_beams || moving->count > icp->config.max_beams) {
+    if (fixed->count > icp->config.max_points || moving->count > icp->config.max_points) {
         return PK_FULL;
     }
 

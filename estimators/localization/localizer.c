@@ -231,8 +231,8 @@ pk_pose2_estimate pk_localizer_estimate(const pk_localizer *localizer)
     return pk_belief_estimate(&localizer->belief);
 }
 
-pk_localizer_calibration pk_localizer_get_calibration(const pk_localizer *localizer,
-                                                      pk_localizer_calibration *sigma)
+pk_localizer_calibration pk_localizer_calibration_estimate(const pk_localizer *localizer,
+                                                           pk_localizer_calibration *sigma)
 {
     const pk_belief *belief = &localizer->belief;
     if (sigma != NULL) {

@@ -35,7 +35,7 @@ typedef struct {
 pk_qr_detector_config pk_qr_detector_defaults(pk_camera camera)
 {
     return (pk_qr_detector_config){
-        .camera = camera, .pixel_sigma_px = 0.1, .depth_sigma_at_1m = 0.01};
+        .camera = camera, .pixel_sigma_px = 0.1, .depth_sigma_m_per_m2 = 0.01};
 }
 
 static bool config_is_valid(const pk_qr_detector_config *config)
@@ -47,7 +47,7 @@ static bool config_is_valid(const pk_qr_detector_config *config)
            fabs(camera->cy) <= LARGEST_PX &&
            pk_all_finite(sizeof distortion / sizeof *distortion, distortion) &&
            config->pixel_sigma_px >= 0 && config->pixel_sigma_px <= LARGEST_PX &&
-           config->depth_sigma_at_1m > 0 && config->depth_sigma_at_1m <= LARGEST_DEPTH_SIGMA;
+           config->depth_sigma_m_per_m2 > 0 && config->depth_sigma_m_per_m2 <= LARGEST_DEPTH_SIGMA;
 }
 
 pk_status pk_qr_detector_create(const pk_qr_detector_config *config, pk_qr_detector **detector)

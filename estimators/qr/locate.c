@@ -100,7 +100,7 @@ static pk_mat3 position_covariance(const pk_qr_detector_config *config, const pk
     const pk_mat3 jacobian = {{{by_x.x, by_y.x, ray.x}, {by_x.y, by_y.y, ray.y}, {0, 0, 1}}};
 
     const double pixel_variance = pk_square(code->centre_sigma_px);
-    const double depth_variance = pk_square(config->depth_sigma_at_1m * pk_square(metres));
+    const double depth_variance = pk_square(config->depth_sigma_m_per_m2 * pk_square(metres));
     return pk_mat3_propagate(jacobian,
                              pk_mat3_diagonal(pixel_variance, pixel_variance, depth_variance));
 }
@@ -117,7 +117,7 @@ bool pk_qr_locate_code(const pk_qr_detector_config *config, const pk_qr_code *co
     // However it is tilted, a face is no deeper than its diagonal is long.
     const double median = median_depth(&face);
     const double diagonal = median * pk_vec3_distance(face.rays[0], face.rays[face.count - 1]);
-    const double gate = diagonal + GATE_SIGMAS * config->depth_sigma_at_1m * pk_square(median);
+    const double gate = diagonal + GATE_SIGMAS * config->depth_sigma_m_per_m2 * pk_square(median);
 
     const pk_vec3 ray = pk_camera_ray(&config->camera, code->centre);
     double metres = 0;

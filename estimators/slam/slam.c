@@ -160,7 +160,7 @@ static bool is_valid_frame(const pk_slam_frame *frame)
            (!frame->has_tilt || valid_tilt);
 }
 
-pk_status pk_slam_step(pk_slam *slam, const pk_slam_frame *frame, pk_slam_result *result)
+pk_status pk_slam_update(pk_slam *slam, const pk_slam_frame *frame, pk_slam_result *result)
 {
     if (!slam || !frame || !result) {
         return PK_INVALID_ARGUMENT;
@@ -189,7 +189,7 @@ size_t pk_slam_landmark_count(const pk_slam *slam)
     return slam ? slam->pipeline->landmark_count(slam->state) : 0;
 }
 
-pk_status pk_slam_get_landmark(const pk_slam *slam, size_t index, pk_slam_landmark *landmark)
+pk_status pk_slam_landmark_at(const pk_slam *slam, size_t index, pk_slam_landmark *landmark)
 {
     if (!landmark || index >= pk_slam_landmark_count(slam)) {
         return PK_INVALID_ARGUMENT;

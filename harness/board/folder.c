@@ -139,7 +139,7 @@ static const char *find_pose(const photo_reader *reader, board_photo *photo)
     }
 
     pk_target_pose found;
-    if (pk_target_pose_from_corners(reader->camera, count, corners, &found) != PK_OK) {
+    if (pk_target_pose_from_corners(reader->camera, corners, count, &found) != PK_OK) {
         return "the codes fit no pose of the board";
     }
     if (found.reprojection_rms_px > SUSPECT_RMS_PX) {

@@ -60,7 +60,7 @@ static void allow_for_scale(handeye_answer *answer, const pk_handeye_config *con
 
     pk_pose3_estimate *estimate = &answer->result.T_mount_camera;
     pk_handeye_result moved;
-    if (pk_handeye_solve(config, data->count, pairs, &moved, NULL) == PK_OK) {
+    if (pk_handeye_solve(config, pairs, data->count, &moved, NULL) == PK_OK) {
         const pk_vec3 step =
             pk_pose3_between(estimate->pose, moved.T_mount_camera.pose).translation;
         const double along[] = {step.x, step.y, step.z};
@@ -113,7 +113,7 @@ exit_status handeye_find_answer(handeye_answer *answer, failure *why)
     answer->residuals = allocate(data->count, sizeof *answer->residuals);
 
     const pk_status status =
-        pk_handeye_solve(&config, data->count, data->pairs, result, answer->residuals);
+        pk_handeye_solve(&config, data->pairs, data->count, result, answer->residuals);
     if (status == PK_INVALID_ARGUMENT) {
         failure_set(why, "%s or %s holds a position too large to be real; check the units",
                     answer->files->robot_path, answer->files->target_path);
@@ -124,7 +124,7 @@ exit_status handeye_find_answer(handeye_answer *answer, failure *why)
         return STATUS_UNDETERMINED;
     }
 
-    if (pk_handeye_cross_validate(&config, data->count, data->pairs, &answer->held_out) != PK_OK) {
+    if (pk_handeye_cross_validate(&config, data->pairs, data->count, &answer->held_out) != PK_OK) {
         answer->held_out = (pk_handeye_held_out){NAN, NAN, 0, 0};
     }
     if (data->scale_applied) {

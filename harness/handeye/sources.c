@@ -61,7 +61,7 @@ static void find_poses(loading *job, const pk_camera *camera, const corner_list 
             corners[count++] = seen->items[next].corner;
         }
         pk_target_pose found;
-        if (pk_target_pose_from_corners(camera, count, corners, &found) == PK_OK) {
+        if (pk_target_pose_from_corners(camera, corners, count, &found) == PK_OK) {
             errors_px[file->rows.count] = found.reprojection_rms_px;
             pose_file_append(file, index, found.T_camera_target.pose);
         }

@@ -20,6 +20,7 @@ static const struct {
     {"_deg_per_m", "deg/m"},
     {"_deg_per_s", "deg/s"},
     {"_m_per_s", "m/s"},
+    {"_m_per_m2", "m/m²"},
     {"_per_m", "1/m"},
     {"_per_s", "1/s"},
     {"_deg", "deg"},

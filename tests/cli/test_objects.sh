@@ -24,7 +24,7 @@ expect_json '.estimators.default | .translation_error_m.mean < 0.8 * .raw_transl
 [[ $(wc -l <single/default/poses.csv) == 2 ]] || fail "poses.csv should hold one pose"
 
 behaviour "all methods are scored on the same objects, whatever they flag"
-heap='{"kind": "clutter", "objects": 5, "views": 2, "miss_probability": 0.3, "false_per_view": 2}'
+heap='{"kind": "clutter", "objects": 5, "views": 2, "missed_share": 0.3, "false_per_view": 2}'
 run_world heap "$heap" --trials 2 --jobs 2
 expect_json '[.estimators[].raw_translation_error_m.mean] | unique | length == 1' heap/summary.json
 expect_json '.estimators.independent.false_objects.mean > 0' heap/summary.json
@@ -35,10 +35,14 @@ run_world serial "$heap" --trials 2 --jobs 1
     fail "the results depend on --jobs"
 
 behaviour "a detector that sees nothing misses every object"
-run_world blind '{"objects": 3, "miss_probability": 1}'
+run_world blind '{"objects": 3, "missed_share": 1}'
 expect_json '[.estimators[] | .missed_objects.mean == 3 and .translation_error_m == null] | all' \
     blind/summary.json
 
 behaviour "a detector without noise is refused"
 expect_status 2 run single.json --set sensors.detector.lateral_sigma_m=0
 expect_stderr "lateral_sigma_m"
+
+behaviour "settings of the bricks are refused in another kind of world"
+expect_status 2 run clutter --set world.bricks.places=10 --out refused
+expect_stderr '"world.bricks.places" has no effect'

@@ -61,7 +61,7 @@ expect_refusal wheels "inclinometer.txt:3: no tilt in radians" inclinometer.txt 
 
 behaviour "several views of a heap, with misses and false detections, give the direct result"
 round_trip heap '"task": "objects", "estimators": [{"method": "default"}, {"method": "paper"}],
-    "world": {"kind": "clutter", "objects": 5, "views": 3, "miss_probability": 0.1,
+    "world": {"kind": "clutter", "objects": 5, "views": 3, "missed_share": 0.1,
               "false_per_view": 1}'
 expect_same heap 1e-3 translation_error_m raw_translation_error_m anees missed_objects false_objects
 expect_refusal heap "has no camera for image 7" detections.csv '2s/^1,0,/1,7,/'
@@ -69,7 +69,7 @@ expect_refusal heap "result 99 of image 0" scene_gt.json 's/"detection": .*/"det
 
 behaviour "a view without detections is kept, and the table may be unknown"
 round_trip sparse '"task": "objects",
-    "world": {"views": 8, "miss_probability": 0.6, "table_known": false}'
+    "world": {"views": 8, "missed_share": 0.6, "table_known": false}'
 [[ $(wc -l <sparse/detections.csv) -lt 9 ]] || fail "no view is empty"
 expect_same sparse 1e-3 translation_error_m anees
 

@@ -60,7 +60,7 @@ static void check_set(const char *set, pk_handeye_setup setup, double most_mm, d
 
     const pk_handeye_config config = {setup, PK_HANDEYE_DEFAULT};
     pk_handeye_held_out held_out;
-    assert_int_equal(pk_handeye_cross_validate(&config, count, pairs, &held_out), PK_OK);
+    assert_int_equal(pk_handeye_cross_validate(&config, pairs, count, &held_out), PK_OK);
     print_message("%s: %.3f mm, %.3f deg\n", set, 1000 * held_out.translation_rms_m,
                   pk_degrees(held_out.rotation_rms_rad));
     assert_int_equal(held_out.pairs, count);

@@ -52,13 +52,13 @@ typedef struct {
     pk_feature_kind kind;
     bool radial_depth; /**< The depth image holds distances along each ray, as a ToF camera's. */
     pk_camera camera;
-    size_t width, height; /**< Of every image: 48 to 4096 pixels. */
-    size_t max_features;  /**< In one frame: 1 to 10000. */
-    double pixel_sigma;   /**< Of a feature's place in the image, at the finest scale. */
+    size_t width, height;  /**< Of every image: 48 to 4096 pixels. */
+    size_t max_features;   /**< In one frame: 1 to 10000. */
+    double pixel_sigma_px; /**< Of a feature's place in the image, at the finest scale. */
 
     /** Without an amplitude image, a reading at a distance d has the noise a + b d^2. */
-    double depth_sigma_m;     /**< a */
-    double depth_sigma_per_m; /**< b */
+    double depth_sigma_m;        /**< a */
+    double depth_sigma_m_per_m2; /**< b */
 
     /** With one, L / sqrt(8) * sqrt(I) / (2 A), the intensity I and amplitude A in electrons. */
     double unambiguous_range_m; /**< L */
@@ -91,6 +91,7 @@ pk_status pk_extractor_create(const pk_extractor_config *config, pk_extractor **
 pk_status pk_extractor_run(pk_extractor *extractor, const pk_camera_frame *frame,
                            pk_extraction *extraction);
 
+/** Accepts NULL. */
 void pk_extractor_destroy(pk_extractor *extractor);
 
 #ifdef __cplusplus

@@ -58,7 +58,7 @@ typedef struct {
 pk_status pk_fingerprint_database_create(const pk_fingerprint_pass *passes, size_t pass_count,
                                          double cell_m, pk_fingerprint_database **database);
 
-/** Only for what pk_fingerprint_database_create() made. */
+/** Only for what pk_fingerprint_database_create() made. Accepts NULL. */
 void pk_fingerprint_database_destroy(pk_fingerprint_database *database);
 
 /** Interpolated between cells; NaN off the surveyed route. */
@@ -129,13 +129,14 @@ pk_status pk_fingerprint_tracker_create(const pk_fingerprint_tracker_config *con
                                         pk_fingerprint_tracker **tracker);
 
 /** Steps and readings may come at any rates, in any order. */
-pk_status pk_fingerprint_tracker_move(pk_fingerprint_tracker *tracker, pk_fingerprint_step step);
+pk_status pk_fingerprint_tracker_predict(pk_fingerprint_tracker *tracker, pk_fingerprint_step step);
 
 /** A reading taken where the latest step ended. */
-pk_status pk_fingerprint_tracker_observe(pk_fingerprint_tracker *tracker, double value);
+pk_status pk_fingerprint_tracker_correct(pk_fingerprint_tracker *tracker, double value);
 
 pk_fingerprint_estimate pk_fingerprint_tracker_estimate(const pk_fingerprint_tracker *tracker);
 
+/** Accepts NULL. */
 void pk_fingerprint_tracker_destroy(pk_fingerprint_tracker *tracker);
 
 #ifdef __cplusplus

@@ -93,15 +93,14 @@ pk_handeye_config pk_handeye_defaults(void);
  * `residuals` is null or has room for `count`. On PK_UNDETERMINED, result->motion says why, the
  * noise is filled in as far as it is known, and the rest of the result is no estimate.
  */
-pk_status pk_handeye_solve(const pk_handeye_config *config, size_t count,
-                           const pk_handeye_pair *pairs, pk_handeye_result *result,
-                           pk_handeye_residual *residuals);
+pk_status pk_handeye_solve(const pk_handeye_config *config, const pk_handeye_pair *pairs,
+                           size_t count, pk_handeye_result *result, pk_handeye_residual *residuals);
 
-pk_status pk_handeye_cross_validate(const pk_handeye_config *config, size_t count,
-                                    const pk_handeye_pair *pairs, pk_handeye_held_out *held_out);
+pk_status pk_handeye_cross_validate(const pk_handeye_config *config, const pk_handeye_pair *pairs,
+                                    size_t count, pk_handeye_held_out *held_out);
 
 /** A diagnostic, by the default method. It finds factors as large as a mix of units gives. */
-pk_status pk_handeye_fit_scale(pk_handeye_setup setup, size_t count, const pk_handeye_pair *pairs,
+pk_status pk_handeye_fit_scale(pk_handeye_setup setup, const pk_handeye_pair *pairs, size_t count,
                                pk_handeye_scale *scale);
 
 /** Poses at strictly rising times, in seconds from an epoch that both streams share. */
@@ -147,8 +146,8 @@ typedef struct {
 
 /** The pose of a target, flat or not. PK_UNDETERMINED for fewer than 4 corners or a line of them.
  */
-pk_status pk_target_pose_from_corners(const pk_camera *camera, size_t count,
-                                      const pk_target_corner *corners, pk_target_pose *pose);
+pk_status pk_target_pose_from_corners(const pk_camera *camera, const pk_target_corner *corners,
+                                      size_t count, pk_target_pose *pose);
 
 #ifdef __cplusplus
 }

@@ -62,6 +62,7 @@ pk_status pk_handeye_filter_update(pk_handeye_filter *filter, const pk_handeye_v
 pk_status pk_handeye_filter_marker(const pk_handeye_filter *filter, size_t id, pk_vec3 *position,
                                    pk_mat3 *covariance);
 
+/** Accepts NULL. */
 void pk_handeye_filter_destroy(pk_handeye_filter *filter);
 
 #ifdef __cplusplus

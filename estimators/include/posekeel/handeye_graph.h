@@ -45,7 +45,7 @@ pk_status pk_handeye_graph_create(const pk_handeye_graph_config *config, pk_hand
  * Copies a view, which names each marker at most once, in front of the camera. PK_FULL if there are
  * too many views or an id is too large; PK_SINGULAR if a covariance is not positive definite.
  */
-pk_status pk_handeye_graph_add(pk_handeye_graph *graph, const pk_handeye_view *view);
+pk_status pk_handeye_graph_add_view(pk_handeye_graph *graph, const pk_handeye_view *view);
 
 /**
  * Solves afresh, in time linear in the sightings. PK_UNDETERMINED if any direction is free: the
@@ -60,6 +60,7 @@ pk_status pk_handeye_graph_solve(pk_handeye_graph *graph, pk_handeye_graph_resul
 pk_status pk_handeye_graph_marker(const pk_handeye_graph *graph, size_t id, pk_vec3 *position,
                                   pk_mat3 *covariance);
 
+/** Accepts NULL. */
 void pk_handeye_graph_destroy(pk_handeye_graph *graph);
 
 #ifdef __cplusplus

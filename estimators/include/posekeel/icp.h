@@ -25,7 +25,7 @@ typedef struct {
     pk_twist2 weakest;   /**< The least constrained motion, of unit length, in the moving frame. */
     double inlier_share; /**< Of the moving scan, the part that lies on the fixed one. */
     double residual_rms_m; /**< Of those points, across their lines. */
-    unsigned iterations;
+    int iterations;
 } pk_icp_result;
 
 pk_icp_config pk_icp_defaults(void);

@@ -98,8 +98,8 @@ pk_status pk_localizer_correct(pk_localizer *localizer, const pk_observation *ob
 pk_pose2_estimate pk_localizer_estimate(const pk_localizer *localizer);
 
 /** The calibration now, and its sigmas unless `sigma` is NULL. Other methods assume it perfect. */
-pk_localizer_calibration pk_localizer_get_calibration(const pk_localizer *localizer,
-                                                      pk_localizer_calibration *sigma);
+pk_localizer_calibration pk_localizer_calibration_estimate(const pk_localizer *localizer,
+                                                           pk_localizer_calibration *sigma);
 
 /** Asks for a smoothed estimate of this instant. PK_FULL after `max_marks` of them. */
 pk_status pk_localizer_mark(pk_localizer *localizer);

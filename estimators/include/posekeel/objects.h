@@ -7,6 +7,7 @@
 #pragma once
 
 #include <posekeel/geometry3.h>
+#include <posekeel/shape.h>
 #include <posekeel/status.h>
 
 #include <stdbool.h>
@@ -18,9 +19,6 @@ extern "C" {
 #endif
 
 typedef struct pk_objects pk_objects;
-
-/** A convex solid, of posekeel/physics.h. */
-typedef struct pk_shape pk_shape;
 
 /** In place of an object's index: the table, or no object. */
 #define PK_OBJECTS_NONE SIZE_MAX
@@ -90,6 +88,8 @@ typedef struct {
 
 pk_objects_config pk_objects_defaults(void);
 pk_status pk_objects_create(const pk_objects_config *config, pk_objects **objects);
+
+/** Accepts NULL. */
 void pk_objects_destroy(pk_objects *objects);
 
 /** All detections of one image, possibly none. No two of them are of the same object. */

@@ -18,7 +18,7 @@ extern "C" {
 typedef struct pk_point_icp pk_point_icp;
 
 typedef struct {
-    size_t max_beams;           /**< Largest scan; memory is reserved for it at creation. */
+    size_t max_points;          /**< Largest scan; memory is reserved for it at creation. */
     double max_pair_distance_m; /**< A point with no neighbour this near has no partner. */
     int max_iterations;
 } pk_point_icp_config;
@@ -28,7 +28,7 @@ typedef struct {
 
     /** Of least squares with the pairs taken as right, so blind to sliding along a wall. */
     pk_mat3 covariance;
-    double rms_m; /**< Of the distances within pairs: equation (2). */
+    double residual_rms_m; /**< Of the distances within pairs: equation (2). */
     size_t pairs;
     int iterations;
     bool converged;
@@ -41,6 +41,7 @@ pk_status pk_point_icp_create(const pk_point_icp_config *config, pk_point_icp **
 pk_status pk_point_icp_match(pk_point_icp *icp, const pk_scan *fixed, const pk_scan *moving,
                              pk_pose2 guess, pk_point_icp_result *result);
 
+/** Accepts NULL. */
 void pk_point_icp_destroy(pk_point_icp *icp);
 
 #ifdef __cplusplus

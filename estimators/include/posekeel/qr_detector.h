@@ -17,8 +17,8 @@ typedef struct pk_qr_detector pk_qr_detector;
 
 typedef struct {
     pk_camera camera;
-    double pixel_sigma_px;    /**< Error of a centre that its fit cannot see, as from the lens. */
-    double depth_sigma_at_1m; /**< In metres, of a code's depth. It grows as the depth squared. */
+    double pixel_sigma_px; /**< Error of a centre that its fit cannot see, as from the lens. */
+    double depth_sigma_m_per_m2; /**< Times the depth squared: the noise of a code's depth. */
 } pk_qr_detector_config;
 
 /** A code in the image. Everything is in pixels. */
@@ -58,7 +58,7 @@ pk_status pk_qr_detector_find(pk_qr_detector *detector, const pk_image *image,
 pk_status pk_qr_detector_locate(const pk_qr_detector *detector, const pk_qr_detection *detection,
                                 const pk_depth_image *depth, pk_qr_sightings *sightings);
 
-/** Takes null too. */
+/** Accepts NULL. */
 void pk_qr_detector_destroy(pk_qr_detector *detector);
 
 #ifdef __cplusplus

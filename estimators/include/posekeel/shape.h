@@ -38,7 +38,7 @@ pk_vec3 pk_shape_centre_of_mass(const pk_shape *shape);
 /** For an unevenly filled object; call it before sharing the shape. The point must be inside. */
 pk_status pk_shape_set_centre_of_mass(pk_shape *shape, pk_vec3 centre_m);
 
-/** Accepts null. */
+/** Accepts NULL. */
 void pk_shape_destroy(pk_shape *shape);
 
 #ifdef __cplusplus

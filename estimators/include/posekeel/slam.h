@@ -2,7 +2,7 @@
  * Follows a depth camera in six degrees of freedom while it maps point landmarks. Memory is
  * constant, and an instance serves one thread at a time. Link posekeel::slam.
  *
- *     images -> posekeel/features.h -> pk_slam_frame -> pk_slam_step -> pk_slam_result
+ *     images -> posekeel/features.h -> pk_slam_frame -> pk_slam_update -> pk_slam_result
  *
  * The robot's frame is the one that the odometer and the inclinometer measure; for a camera on its
  * own, it may be the camera's. docs/slam.md has the models.
@@ -138,7 +138,7 @@ pk_status pk_slam_create(const pk_slam_config *config, const pk_pose3_estimate *
 void pk_slam_destroy(pk_slam *slam);
 
 /** A frame that matches nothing is PK_OK. PK_FULL: it has too many features. */
-pk_status pk_slam_step(pk_slam *slam, const pk_slam_frame *frame, pk_slam_result *result);
+pk_status pk_slam_update(pk_slam *slam, const pk_slam_frame *frame, pk_slam_result *result);
 
 /** One for each feature of the last frame, valid until the next step. */
 const pk_slam_use *pk_slam_feature_uses(const pk_slam *slam);
@@ -146,7 +146,7 @@ const pk_slam_use *pk_slam_feature_uses(const pk_slam *slam);
 size_t pk_slam_landmark_count(const pk_slam *slam);
 
 /** Indices run up to the count, and change with each step. */
-pk_status pk_slam_get_landmark(const pk_slam *slam, size_t index, pk_slam_landmark *landmark);
+pk_status pk_slam_landmark_at(const pk_slam *slam, size_t index, pk_slam_landmark *landmark);
 
 /** Fills the map's arrays. Its count says how many landmarks they hold; PK_FULL if too few. */
 pk_status pk_slam_export(const pk_slam *slam, pk_slam_map *map);

@@ -120,9 +120,9 @@ static void correct_by_match(follower *self)
 static pk_status track(follower *self, const fingerprint_reading *reading)
 {
     const pk_fingerprint_step step = {.has_odometer = true, .odometer_m = reading->odometer_m};
-    pk_status status = pk_fingerprint_tracker_move(self->tracker, step);
+    pk_status status = pk_fingerprint_tracker_predict(self->tracker, step);
     if (status == PK_OK && !isnan(reading->value)) {
-        status = pk_fingerprint_tracker_observe(self->tracker, reading->value);
+        status = pk_fingerprint_tracker_correct(self->tracker, reading->value);
     }
     self->latest = pk_fingerprint_tracker_estimate(self->tracker);
     return status;

@@ -28,7 +28,7 @@ bool handeye_board_pose(const handeye_briefing *briefing, const pk_handeye_view 
     }
 
     pk_target_pose found;
-    if (pk_target_pose_from_corners(&briefing->camera, view->count, corners, &found) != PK_OK) {
+    if (pk_target_pose_from_corners(&briefing->camera, corners, view->count, &found) != PK_OK) {
         return false;
     }
 

@@ -158,7 +158,7 @@ static bool create_batch(const method *chosen, const void *settings __attribute_
 static pk_status keep_view(calibrator *self, const pk_handeye_view *view)
 {
     if (self->graph != NULL) {
-        return pk_handeye_graph_add(self->graph, view);
+        return pk_handeye_graph_add_view(self->graph, view);
     }
 
     pk_handeye_pair pair = {.T_base_hand = view->T_base_hand};
@@ -216,7 +216,7 @@ static pk_status solve_pairs(calibrator *self)
     config.method = self->batch_method;
 
     pk_handeye_result result;
-    pk_status status = pk_handeye_solve(&config, self->pair_count, self->pairs, &result, NULL);
+    pk_status status = pk_handeye_solve(&config, self->pairs, self->pair_count, &result, NULL);
     if (status != PK_OK) {
         return status;
     }
@@ -225,7 +225,7 @@ static pk_status solve_pairs(calibrator *self)
     // A recording has no truth, so pairs that a fit has not seen stand in for it.
     if (self->briefing->marker_count == 0) {
         pk_handeye_held_out held_out;
-        status = pk_handeye_cross_validate(&config, self->pair_count, self->pairs, &held_out);
+        status = pk_handeye_cross_validate(&config, self->pairs, self->pair_count, &held_out);
         if (status == PK_OK) {
             self->estimates.held_out_m = held_out.translation_rms_m;
             self->estimates.held_out_rad = held_out.rotation_rms_rad;

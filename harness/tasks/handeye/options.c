@@ -76,8 +76,8 @@ static const option IMAGES[] = {
      .help = "Of the lens."},
     {"noise_sigma", NUMBER(board_camera_model, noise_sigma, 0, 50), DEFAULT(4),
      .help = "Of each colour of each pixel, in levels of 255."},
-    {"depth_sigma_at_1m_m", NUMBER(board_camera_model, depth_sigma_at_1m, 1e-4, 0.1), DEFAULT(0.01),
-     .help = "Depth error at 1 m. It grows as the depth squared."},
+    {"depth_sigma_m_per_m2", NUMBER(board_camera_model, depth_sigma_m_per_m2, 1e-4, 0.1),
+     DEFAULT(0.01), .help = "Depth error at 1 m. It grows as the depth squared."},
     {0},
 };
 

@@ -73,7 +73,7 @@ static bool design_codes(const board_camera_model *settings, rig_design *design,
     design->images = d435i;
     design->images.blur_sigma_px = settings->blur_sigma_px;
     design->images.noise_sigma = settings->noise_sigma;
-    design->images.depth_sigma_at_1m = settings->depth_sigma_at_1m;
+    design->images.depth_sigma_m_per_m2 = settings->depth_sigma_m_per_m2;
     design->camera =
         (marker_camera){.lens = d435i.camera, .width = d435i.width, .height = d435i.height};
 
@@ -129,7 +129,7 @@ static pk_status look_at_codes(camera_rig *rig, pk_pose3 T_camera_board, pk_rand
     const rig_design *design = rig->design;
     if (rig->detector == NULL) {
         pk_qr_detector_config config = pk_qr_detector_defaults(design->images.camera);
-        config.depth_sigma_at_1m = design->images.depth_sigma_at_1m;
+        config.depth_sigma_m_per_m2 = design->images.depth_sigma_m_per_m2;
         const pk_status created = pk_qr_detector_create(&config, &rig->detector);
         if (created != PK_OK) {
             return created;

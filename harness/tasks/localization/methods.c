@@ -206,7 +206,7 @@ static pk_status record(tracker *self, nanoseconds stamp)
     estimates->hypotheses = 0;
     estimates->calibrates = self->config.method == PK_LOCALIZER_DEFAULT;
     estimates->calibration =
-        pk_localizer_get_calibration(self->localizer, &estimates->calibration_sigma);
+        pk_localizer_calibration_estimate(self->localizer, &estimates->calibration_sigma);
     return self->config.max_marks > 0 ? pk_localizer_mark(self->localizer) : PK_OK;
 }
 

@@ -34,7 +34,7 @@ typedef struct {
     world_kind kind;
     size_t objects;
     size_t views;
-    double miss_probability;
+    double missed_share;
     double false_per_view;
     bool table_known;
     bricks_settings bricks;
@@ -48,14 +48,14 @@ static const option OPTIONS[] = {
      .help = "Groceries in a scene, each drawn from the seven classes."},
     {"views", COUNT(objects_world, views, 1, MOST_VIEWS), DEFAULT(1),
      .help = "Images of a scene, evenly spaced around it."},
-    {"miss_probability", NUMBER(objects_world, miss_probability, 0, 1), DEFAULT(0),
-     .help = "That a view lacks the detection of an object."},
+    {"missed_share", NUMBER(objects_world, missed_share, 0, 1), DEFAULT(0),
+     .help = "Objects in a view that are not detected."},
     {"false_per_view", NUMBER(objects_world, false_per_view, 0, MOST_FALSE_PER_VIEW), DEFAULT(0),
      .help = "The mean number of detections of objects that are not there."},
     {"table_known", FLAG(objects_world, table_known), DEFAULT(true),
      .help = "Whether the estimators are told where the table is."},
     {"bricks", GROUP(objects_world, bricks, BRICKS_OPTIONS),
-     .help = "For the kind bricks, on which no other key has any effect."},
+     .help = "Only for the kind bricks, on which no other key has any effect."},
     {0},
 };
 
@@ -81,9 +81,28 @@ typedef struct {
     objects_truth truth;
 } simulation;
 
+/* Defaults pass, because the scenario that a run saves holds every one of them. */
+static bool check_bricks_unset(const document *file, failure *why)
+{
+    const cJSON *bricks = document_find(file, "world.bricks");
+    for (const option *entry = BRICKS_OPTIONS; entry->key != NULL; entry++) {
+        const cJSON *value = cJSON_GetObjectItemCaseSensitive(bricks, entry->key);
+        if (value != NULL && value->valuedouble != strtod(entry->fallback, NULL)) {
+            return FAIL_AT(file, value, why,
+                           "\"world.bricks.%s\" has no effect on this kind of world; remove it, "
+                           "or set \"world.kind\" to \"bricks\"",
+                           entry->key);
+        }
+    }
+    return true;
+}
+
 static bool prepare_world(const scenario *plan, void **setup, failure *why)
 {
-    (void)why;
+    if (!check_bricks_unset(&plan->document, why)) {
+        return false;
+    }
+
     const objects_sensors *sensors = plan->sensor_settings;
     shop *created = allocate(1, sizeof *created);
     *created = (shop){plan->source_settings, &sensors->detector, groceries_create()};
@@ -175,7 +194,7 @@ static void detect(simulation *run)
     pk_random *random = &run->detector_random;
 
     for (size_t i = 0; i < run->scene.count; i++) {
-        if (!happens(random, world->miss_probability)) {
+        if (!happens(random, world->missed_share)) {
             const pk_pose3 T_camera_object =
                 pk_pose3_between(T_world_camera, run->scene.bodies[i].T_world_shape);
             report(run, run->scene.classes[i],

@@ -109,7 +109,7 @@ slam_landmarks slam_copy_landmarks(const trial *run, size_t which)
     bool clustered = false;
     for (size_t i = 0; i < count; i++) {
         pk_slam_landmark landmark;
-        if (pk_slam_get_landmark(estimates->slam, i, &landmark) == PK_OK) {
+        if (pk_slam_landmark_at(estimates->slam, i, &landmark) == PK_OK) {
             LIST_APPEND(&map, landmark);
             clustered = clustered || landmark.cluster >= 0;
         }

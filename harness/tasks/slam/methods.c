@@ -162,7 +162,7 @@ static bool feed(void *state, const measurement *next, failure *why)
                                      .has_tilt = measured->has_tilt,
                                      .roll_rad = measured->roll_rad,
                                      .pitch_rad = measured->pitch_rad};
-        status = pk_slam_step(self->slam, &frame, &result);
+        status = pk_slam_update(self->slam, &frame, &result);
     }
     if (status != PK_OK) {
         estimates->features = (slam_features){0};

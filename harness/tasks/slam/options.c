@@ -36,7 +36,7 @@ static const option CAMERA[] = {
     {"depth_sigma_m", NUMBER(depth_camera_settings, depth_sigma_m, 1e-5, 1), OPTIONAL,
      .help = "Without amplitude images, the noise at a depth d is a + b d^2. This is a; if absent, "
              "a Kinect's."},
-    {"depth_sigma_per_m", NUMBER(depth_camera_settings, depth_sigma_per_m, 0, 1), OPTIONAL,
+    {"depth_sigma_m_per_m2", NUMBER(depth_camera_settings, depth_sigma_m_per_m2, 0, 1), OPTIONAL,
      .help = "This is b."},
     {"unambiguous_range_m", NUMBER(depth_camera_settings, unambiguous_range_m, 0.1, 1000),
      DEFAULT(7.5), .help = "With amplitude images: half the wavelength of the modulation."},

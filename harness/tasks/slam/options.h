@@ -15,7 +15,7 @@ typedef struct {
     pk_camera lens; /**< The pinhole's four numbers are NaN if absent. */
     double depth_units_per_m;
     bool radial_depth;
-    double depth_sigma_m, depth_sigma_per_m; /**< NaN for the library's defaults. */
+    double depth_sigma_m, depth_sigma_m_per_m2; /**< NaN for the library's defaults. */
     double unambiguous_range_m, electrons_per_level;
     depth_camera_mount mount;
 } depth_camera_settings;

@@ -143,8 +143,8 @@ static bool describe_camera(loaded_folder *loaded, const depth_camera_settings *
     if (!isnan(given->depth_sigma_m)) {
         camera->depth_sigma_m = given->depth_sigma_m;
     }
-    if (!isnan(given->depth_sigma_per_m)) {
-        camera->depth_sigma_per_m = given->depth_sigma_per_m;
+    if (!isnan(given->depth_sigma_m_per_m2)) {
+        camera->depth_sigma_m_per_m2 = given->depth_sigma_m_per_m2;
     }
     return true;
 }

@@ -72,7 +72,7 @@ typedef struct {
 typedef struct {
     LIST(slam_estimated_pose) track;
 
-    /** The map as it is now: see pk_slam_get_landmark. Null for a method without one. */
+    /** The map as it is now: see pk_slam_landmark_at. Null for a method without one. */
     const pk_slam *slam;
     size_t max_landmarks;
 

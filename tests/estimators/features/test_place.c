@@ -73,8 +73,8 @@ TEST(the_covariance_matches_the_scatter_under_equation_3)
             taken.metres[index] = exact.metres[index] + (float)pk_random_normal(&random, sigma_m);
         }
         pk_keypoint seen = KEYPOINT;
-        seen.x += (float)pk_random_normal(&random, config.pixel_sigma);
-        seen.y += (float)pk_random_normal(&random, config.pixel_sigma);
+        seen.x += (float)pk_random_normal(&random, config.pixel_sigma_px);
+        seen.y += (float)pk_random_normal(&random, config.pixel_sigma_px);
 
         pk_feature feature;
         if (pk_place_keypoint(&config, &frame, seen, &feature) == PK_PLACED) {

@@ -78,8 +78,8 @@ static pk_fingerprint_estimate walk(pk_fingerprint_tracker *tracker, profile *si
     for (int i = 1; i <= steps; i++) {
         const pk_fingerprint_step step = {.has_odometer = true, .odometer_m = step_m / 1.2};
         const double value = signal(from_m + i * step_m) * (gain + pk_random_normal(&noise, 0.01));
-        assert_int_equal(pk_fingerprint_tracker_move(tracker, step), PK_OK);
-        assert_int_equal(pk_fingerprint_tracker_observe(tracker, value), PK_OK);
+        assert_int_equal(pk_fingerprint_tracker_predict(tracker, step), PK_OK);
+        assert_int_equal(pk_fingerprint_tracker_correct(tracker, value), PK_OK);
     }
     return pk_fingerprint_tracker_estimate(tracker);
 }
@@ -155,7 +155,7 @@ TEST(standing_still_adds_no_certainty)
     pk_fingerprint_tracker *tracker = tracker_on(survey(lamps, lamps, 0));
     const double before_m2 = walk(tracker, lamps, 1, 0, 10).variance_m2;
     for (int i = 0; i < 200; i++) {
-        assert_int_equal(pk_fingerprint_tracker_observe(tracker, lamps(10)), PK_OK);
+        assert_int_equal(pk_fingerprint_tracker_correct(tracker, lamps(10)), PK_OK);
     }
     assert_near(pk_fingerprint_tracker_estimate(tracker).variance_m2 / before_m2, 1, 0.05);
     pk_fingerprint_tracker_destroy(tracker);
@@ -166,7 +166,7 @@ TEST(measured_steps_teach_the_scale_despite_a_slip)
     pk_fingerprint_tracker *tracker = tracker_on(survey(lamps, lamps, 0));
     for (int i = 0; i < 200; i++) {
         const pk_fingerprint_step step = {true, i == 100 ? 1 : 0.1 / 0.9, true, 0.1, 1e-6};
-        assert_int_equal(pk_fingerprint_tracker_move(tracker, step), PK_OK);
+        assert_int_equal(pk_fingerprint_tracker_predict(tracker, step), PK_OK);
     }
 
     const pk_fingerprint_estimate estimate = pk_fingerprint_tracker_estimate(tracker);
@@ -183,9 +183,9 @@ TEST(bad_input_is_refused_and_changes_nothing)
     const pk_fingerprint_step steps[] = {
         {0}, {.has_odometer = true, .odometer_m = NAN}, {.has_distance = true, .distance_m = 1}};
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
-        assert_int_equal(pk_fingerprint_tracker_move(tracker, steps[i]), PK_INVALID_ARGUMENT);
+        assert_int_equal(pk_fingerprint_tracker_predict(tracker, steps[i]), PK_INVALID_ARGUMENT);
     }
-    assert_int_equal(pk_fingerprint_tracker_observe(tracker, INFINITY), PK_INVALID_ARGUMENT);
+    assert_int_equal(pk_fingerprint_tracker_correct(tracker, INFINITY), PK_INVALID_ARGUMENT);
     assert_near(pk_fingerprint_tracker_estimate(tracker).distance_m, before.distance_m, 0);
     pk_fingerprint_tracker_destroy(tracker);
 }

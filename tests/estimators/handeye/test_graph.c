@@ -34,7 +34,7 @@ static pk_handeye_graph *make_graph(pk_handeye_setup setup, const recording *dat
     pk_handeye_graph *graph = NULL;
     assert_int_equal(pk_handeye_graph_create(&config, &graph), PK_OK);
     for (size_t i = 0; i < VIEWS; i++) {
-        assert_int_equal(pk_handeye_graph_add(graph, &data->views[i]), PK_OK);
+        assert_int_equal(pk_handeye_graph_add_view(graph, &data->views[i]), PK_OK);
     }
     return graph;
 }
@@ -196,7 +196,7 @@ TEST(exact_views_give_the_exact_mounting_and_markers)
     data.views[0].count = 2;
     data.views[1].count = 6;
     pk_handeye_graph *graph = make_graph(rig.setup, &data, NULL);
-    assert_int_equal(pk_handeye_graph_add(graph, &data.views[0]), PK_FULL);
+    assert_int_equal(pk_handeye_graph_add_view(graph, &data.views[0]), PK_FULL);
 
     pk_handeye_graph_result result;
     pk_vec3 marker;

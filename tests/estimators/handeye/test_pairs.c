@@ -14,7 +14,7 @@ static pk_handeye_result solve(const pairs_rig *rig, int method, size_t count,
 {
     const pk_handeye_config config = {rig->setup, (pk_handeye_method)method};
     pk_handeye_result result;
-    const pk_status status = pk_handeye_solve(&config, count, pairs, &result, NULL);
+    const pk_status status = pk_handeye_solve(&config, pairs, count, &result, NULL);
     assert_int_equal(status,
                      result.motion.cause == PK_HANDEYE_DETERMINED ? PK_OK : PK_UNDETERMINED);
     return result;
@@ -127,7 +127,7 @@ TEST(the_noise_is_found_and_held_out_error_agrees_with_it)
 
     const pk_handeye_config config = pk_handeye_defaults();
     pk_handeye_held_out held_out;
-    assert_int_equal(pk_handeye_cross_validate(&config, MANY, pairs, &held_out), PK_OK);
+    assert_int_equal(pk_handeye_cross_validate(&config, pairs, MANY, &held_out), PK_OK);
     assert_int_equal(held_out.pairs, MANY);
     assert_near(held_out.translation_rms_m, sqrt(3) * 0.001, 0.00012);
     assert_near(held_out.rotation_rms_rad, sqrt(3) * 0.003, 0.0004);
@@ -147,7 +147,7 @@ TEST(wild_pairs_are_flagged_and_do_not_move_the_answer)
 
         pk_handeye_result result;
         pk_handeye_residual residuals[COUNT];
-        assert_int_equal(pk_handeye_solve(&config, COUNT, pairs, &result, residuals), PK_OK);
+        assert_int_equal(pk_handeye_solve(&config, pairs, COUNT, &result, residuals), PK_OK);
         assert_pose_near(result.T_mount_camera.pose, rig.T_mount_camera, 0.005, 0.006);
         for (size_t i = 0; i < COUNT; i++) {
             assert_int_equal(residuals[i].outlier, i % 5 == 0);
@@ -211,7 +211,7 @@ TEST(a_wrong_board_size_or_unit_shows_in_the_scale)
         }
 
         pk_handeye_scale scale;
-        assert_int_equal(pk_handeye_fit_scale(rig.setup, COUNT, pairs, &scale), PK_OK);
+        assert_int_equal(pk_handeye_fit_scale(rig.setup, pairs, COUNT, &scale), PK_OK);
         assert_near(scale.scale, 1 / factors[k], 3 * scale.sigma);
         assert_between(scale.sigma / scale.scale, 0.0003, 0.003);
         assert_pose_near(scale.T_mount_camera, rig.T_mount_camera, 0.004, 0.005);
@@ -228,10 +228,10 @@ TEST(numbers_that_are_no_poses_are_refused)
     pk_handeye_result result;
 
     pairs[3].T_camera_target.translation.x = NAN;
-    assert_int_equal(pk_handeye_solve(&config, COUNT, pairs, &result, NULL), PK_INVALID_ARGUMENT);
+    assert_int_equal(pk_handeye_solve(&config, pairs, COUNT, &result, NULL), PK_INVALID_ARGUMENT);
     pairs[3].T_camera_target = (pk_pose3){0};
-    assert_int_equal(pk_handeye_solve(&config, COUNT, pairs, &result, NULL), PK_INVALID_ARGUMENT);
-    assert_int_equal(pk_handeye_solve(&config, COUNT, NULL, &result, NULL), PK_INVALID_ARGUMENT);
+    assert_int_equal(pk_handeye_solve(&config, pairs, COUNT, &result, NULL), PK_INVALID_ARGUMENT);
+    assert_int_equal(pk_handeye_solve(&config, NULL, COUNT, &result, NULL), PK_INVALID_ARGUMENT);
 }
 
 int main(void)

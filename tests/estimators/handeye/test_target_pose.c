@@ -38,11 +38,11 @@ TEST(exact_corners_give_the_exact_pose_flat_or_not)
         const pk_target_corner four[] = {corners[0], corners[4], corners[16], corners[19]};
 
         pk_target_pose pose;
-        assert_int_equal(pk_target_pose_from_corners(&CAMERA, CORNERS, corners, &pose), PK_OK);
+        assert_int_equal(pk_target_pose_from_corners(&CAMERA, corners, CORNERS, &pose), PK_OK);
         assert_pose_near(pose.T_camera_target.pose, truth, 1e-7, 1e-6);
         assert_false(pose.ambiguous);
 
-        assert_int_equal(pk_target_pose_from_corners(&CAMERA, 4, four, &pose), PK_OK);
+        assert_int_equal(pk_target_pose_from_corners(&CAMERA, four, 4, &pose), PK_OK);
         assert_pose_near(pose.T_camera_target.pose, truth, 1e-7, 1e-6);
     }
 }
@@ -57,7 +57,7 @@ TEST(the_covariance_matches_the_scatter)
         look(truth, 0, 0.3, &random, corners);
 
         pk_target_pose pose;
-        assert_int_equal(pk_target_pose_from_corners(&CAMERA, CORNERS, corners, &pose), PK_OK);
+        assert_int_equal(pk_target_pose_from_corners(&CAMERA, corners, CORNERS, &pose), PK_OK);
         nees += pk_pose3_nees(&pose.T_camera_target, truth);
     }
     assert_between(nees / (6 * TRIALS), 0.85, 1.15);
@@ -71,7 +71,7 @@ TEST(a_distant_flat_target_has_two_poses_of_which_one_is_right)
     look(truth, 0, 0.3, &random, corners);
 
     pk_target_pose pose;
-    assert_int_equal(pk_target_pose_from_corners(&CAMERA, CORNERS, corners, &pose), PK_OK);
+    assert_int_equal(pk_target_pose_from_corners(&CAMERA, corners, CORNERS, &pose), PK_OK);
     assert_true(pose.ambiguous);
 
     const double first = pk_quat_angle(pk_pose3_between(pose.T_camera_target.pose, truth).rotation);
@@ -88,10 +88,10 @@ TEST(too_few_corners_a_line_or_nan_are_refused)
     look(random_view(&random), 0, 0, &random, corners);
 
     pk_target_pose pose;
-    assert_int_equal(pk_target_pose_from_corners(&CAMERA, 3, &corners[3], &pose), PK_UNDETERMINED);
-    assert_int_equal(pk_target_pose_from_corners(&CAMERA, 5, corners, &pose), PK_UNDETERMINED);
+    assert_int_equal(pk_target_pose_from_corners(&CAMERA, &corners[3], 3, &pose), PK_UNDETERMINED);
+    assert_int_equal(pk_target_pose_from_corners(&CAMERA, corners, 5, &pose), PK_UNDETERMINED);
     corners[2].pixel.x = NAN;
-    assert_int_equal(pk_target_pose_from_corners(&CAMERA, CORNERS, corners, &pose),
+    assert_int_equal(pk_target_pose_from_corners(&CAMERA, corners, CORNERS, &pose),
                      PK_INVALID_ARGUMENT);
 }
 

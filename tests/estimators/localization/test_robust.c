@@ -151,7 +151,7 @@ TEST(the_calibration_converges_and_the_covariance_is_honest_among_outliers)
     }
 
     pk_localizer_calibration sigma;
-    const pk_localizer_calibration found = pk_localizer_get_calibration(localizer, &sigma);
+    const pk_localizer_calibration found = pk_localizer_calibration_estimate(localizer, &sigma);
     assert_between(anees, 0.8, 1.25);
     assert_between(sigma.speed_scale, 1e-4, 0.005);
     assert_near(found.speed_scale, FAULTS.speed_scale, 4 * sigma.speed_scale);
@@ -176,7 +176,7 @@ TEST(a_delay_between_command_and_motion_is_found)
         rig_correct(localizer, rig_see_wall(truth, step % RIG_WALLS));
     }
 
-    assert_near(pk_localizer_get_calibration(localizer, NULL).delay_s, 0.2, 0.02);
+    assert_near(pk_localizer_calibration_estimate(localizer, NULL).delay_s, 0.2, 0.02);
     pk_localizer_destroy(localizer);
 }
 

@@ -125,7 +125,7 @@ static inline void hall_step(hall *world)
         .has_odometry = world->has_wheels,
         .T_odometry_robot = world->T_odometry_robot,
     };
-    assert_int_equal(pk_slam_step(world->slam, &frame, &world->result), PK_OK);
+    assert_int_equal(pk_slam_update(world->slam, &frame, &world->result), PK_OK);
     assert_true(world->result.landmark_count <= world->config.max_landmarks);
 }
 
@@ -163,7 +163,7 @@ static inline double hall_error_m(const hall *world)
 static inline pk_slam_landmark hall_landmark(const hall *world, size_t index)
 {
     pk_slam_landmark landmark;
-    assert_int_equal(pk_slam_get_landmark(world->slam, index, &landmark), PK_OK);
+    assert_int_equal(pk_slam_landmark_at(world->slam, index, &landmark), PK_OK);
     return landmark;
 }
 

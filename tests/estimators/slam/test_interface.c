@@ -119,11 +119,11 @@ TEST(a_bad_frame_is_refused_and_changes_nothing)
         {.has_tilt = true, .pitch_rad = 2},
     };
     for (size_t i = 0; i < sizeof frames / sizeof *frames; i++) {
-        assert_int_equal(pk_slam_step(world->slam, &frames[i], &world->result),
+        assert_int_equal(pk_slam_update(world->slam, &frames[i], &world->result),
                          PK_INVALID_ARGUMENT);
     }
     const pk_slam_frame crowded = {.features = world->features, .feature_count = HALL_FEATURES + 1};
-    assert_int_equal(pk_slam_step(world->slam, &crowded, &world->result), PK_FULL);
+    assert_int_equal(pk_slam_update(world->slam, &crowded, &world->result), PK_FULL);
 
     hall_drive(world, 2);
     hall_drive(twin, 2);
@@ -152,7 +152,7 @@ TEST(the_inclinometer_tilts_a_robot_that_sees_nothing)
     pk_slam_frame frame = {.has_odometry = true, .has_tilt = true};
 
     for (int i = 0; i < 30; i++) {
-        assert_int_equal(pk_slam_step(world->slam, &frame, &world->result), PK_OK);
+        assert_int_equal(pk_slam_update(world->slam, &frame, &world->result), PK_OK);
         frame.T_odometry_robot.x += 0.1;
         frame.pitch_rad = -0.1;
     }

@@ -50,7 +50,7 @@ static pk_slam_result step(pk_slam *slam, pk_pose2 odometry, const pk_feature *s
                                  .has_odometry = true,
                                  .T_odometry_robot = odometry};
     pk_slam_result result;
-    assert_int_equal(pk_slam_step(slam, &frame, &result), PK_OK);
+    assert_int_equal(pk_slam_update(slam, &frame, &result), PK_OK);
     return result;
 }
 
@@ -67,7 +67,7 @@ static pk_slam_result look(pk_slam *slam, double x_m, size_t first, size_t count
 static pk_slam_landmark landmark_at(const pk_slam *slam, size_t index)
 {
     pk_slam_landmark landmark;
-    assert_int_equal(pk_slam_get_landmark(slam, index, &landmark), PK_OK);
+    assert_int_equal(pk_slam_landmark_at(slam, index, &landmark), PK_OK);
     return landmark;
 }
 
