@@ -83,6 +83,19 @@ bool number_is_valid(const char *text, size_t length)
     return make_plain(text, length, &plain);
 }
 
+char number_thousands_mark(const char *text, size_t length)
+{
+    const size_t group = strlen("000");
+    const size_t sign = is_sign(*text);
+    const size_t whole = strspn(text + sign, DIGITS);
+    const char *mark = text + sign + whole;
+    if (whole == 0 || whole > group || text[sign] == '0' || length != sign + whole + 1 + group ||
+        (*mark != '.' && *mark != ',') || strspn(mark + 1, DIGITS) != group) {
+        return '\0';
+    }
+    return *mark;
+}
+
 bool number_parse(const char *text, size_t length, double *value)
 {
     plain_number plain;

@@ -12,6 +12,9 @@ bool number_is_valid(const char *text, size_t length);
 /** Whether they are a usual spelling of NaN or infinity. */
 bool number_is_missing(const char *text, size_t length);
 
+/** The '.' or ',' of a number such as "1,234", which may separate thousands; otherwise zero. */
+char number_thousands_mark(const char *text, size_t length);
+
 /** The result is infinite if it is too large for a double. */
 bool number_parse(const char *text, size_t length, double *value);
 

@@ -2,6 +2,7 @@
 
 #include "formats/image.h"
 #include "formats/table.h"
+#include "formats/text.h"
 #include "math/scalar.h"
 
 #include <errno.h>
@@ -49,7 +50,7 @@ static bool read_entry(const table *rows, size_t row, const char *folder, image_
 
 static bool read_list(const char *folder, const char *name, image_list *list, failure *why)
 {
-    char *path = format_text("%s/%s", folder, name);
+    char *path = text_find(folder, name);
     table *rows = table_open(path, why);
     bool read = rows != NULL &&
                 (table_rows(rows) > 0 ||
@@ -69,7 +70,7 @@ static bool read_list(const char *folder, const char *name, image_list *list, fa
 
 static bool holds(const char *folder, const char *name)
 {
-    char *path = format_text("%s/%s", folder, name);
+    char *path = text_find(folder, name);
     const bool found = access(path, F_OK) == 0;
     free(path);
     return found;
@@ -77,7 +78,7 @@ static bool holds(const char *folder, const char *name)
 
 static bool read_any_poses(const char *folder, const char *name, trajectory *poses, failure *why)
 {
-    char *path = format_text("%s/%s", folder, name);
+    char *path = text_find(folder, name);
     trajectory_format format = TRAJECTORY_TUM;
     const bool read = !holds(folder, name) || trajectory_read_as(path, &format, poses, why);
     free(path);
@@ -175,7 +176,7 @@ static bool offer_tilt(const table *rows, size_t row, nanoseconds max_gap, rgbd_
 static bool read_tilts(rgbd_folder *folder, const char *path, nanoseconds max_gap, failure *why)
 {
     const size_t count = folder->frames.count;
-    char *file = format_text("%s/inclinometer.txt", path);
+    char *file = text_find(path, "inclinometer.txt");
     table *rows = table_open(file, why);
     nanoseconds *gaps = allocate(count, sizeof *gaps);
     size_t cursor = 0;

@@ -2,6 +2,7 @@
 
 #include "formats/number.h"
 #include "formats/table.h"
+#include "formats/text.h"
 #include "math/pose.h"
 #include "math/vector.h"
 
@@ -299,20 +300,10 @@ static const file_layout TRUTH = {
     .read_row = read_truth,
     .may_be_absent = true};
 
-/* The file, or else its gzipped copy. Free the result. */
-static char *find_file(const char *folder, const char *name)
-{
-    char *path = format_text("%s/%s", folder, name);
-    char *zipped = format_text("%s.gz", path);
-    const bool only_zipped = access(path, F_OK) != 0 && access(zipped, F_OK) == 0;
-    free(only_zipped ? path : zipped);
-    return only_zipped ? zipped : path;
-}
-
 static bool read_file(reading *state, const char *name, const file_layout *layout, failure *why)
 {
     const bool spared = layout->of_landmarks && state->has_walls;
-    char *path = find_file(state->folder, name);
+    char *path = text_find(state->folder, name);
     if ((layout->may_be_absent || spared) && access(path, F_OK) != 0) {
         free(path);
         return true;
@@ -365,7 +356,7 @@ bool robot_log_read_csv(const char *folder, robot_log *log, failure *why)
 {
     *log = (robot_log){0};
     reading state = {.folder = folder, .log = log};
-    char *walls = find_file(folder, "walls.csv");
+    char *walls = text_find(folder, "walls.csv");
     state.has_walls = access(walls, F_OK) == 0;
     free(walls);
 

@@ -1,6 +1,7 @@
 /* Scans, odometry and light as tables. */
 #include "formats/scan_log.h"
 #include "formats/table.h"
+#include "formats/text.h"
 #include "math/pose.h"
 
 #include <stdlib.h>
@@ -97,6 +98,21 @@ static bool read_scan(const table *source, size_t row, range_list *ranges, scan_
            TABLE_FAIL(source, row, why, "%s", why->message);
 }
 
+/* Ranges that share a cell can be lost without a column going missing. */
+static bool check_last_scan(const table *source, const scan_log *log, failure *why)
+{
+    const scan_row *scans = log->scans.items;
+    const size_t last = log->scans.count - 1;
+    bool cut = last > 1 && scans[last].scan.count < scans[0].scan.count;
+    for (size_t i = 1; cut && i < last; i++) {
+        cut = scans[i].scan.count == scans[0].scan.count;
+    }
+    return !cut || TABLE_FAIL(source, last, why,
+                              "%zu ranges where every other scan has %zu; the last row is cut "
+                              "short, so complete or remove it",
+                              scans[last].scan.count, scans[0].scan.count);
+}
+
 static bool read_scans(table *source, const char *path, scan_log *log, failure *why)
 {
     (void)path;
@@ -106,7 +122,7 @@ static bool read_scans(table *source, const char *path, scan_log *log, failure *
         read = read_scan(source, row, &ranges, log, why);
     }
     free(ranges.items);
-    return read;
+    return read && check_last_scan(source, log, why);
 }
 
 static bool read_poses(const table *source, trajectory *poses, failure *why)
@@ -216,13 +232,10 @@ static bool read_table(const char *path, table_reader *reader, scan_log *log, fa
 static bool read_part(const char *folder, const char *name, table_reader *reader, scan_log *log,
                       failure *why)
 {
-    char *plain = format_text("%s/%s", folder, name);
-    char *zipped = format_text("%s.gz", plain);
-    const char *path = access(plain, F_OK) != 0 && access(zipped, F_OK) == 0 ? zipped : plain;
+    char *path = text_find(folder, name);
     const bool read =
         (reader != read_scans && access(path, F_OK) != 0) || read_table(path, reader, log, why);
-    free(plain);
-    free(zipped);
+    free(path);
     return read;
 }
 

@@ -8,29 +8,8 @@
 
 enum {
     MAX_MEBIBYTES = 512,
-    FEWEST_CELLS_OF_A_SURE_HEADER = 3, /* A title may well hold one comma. */
     ROWS_THAT_SHOW_FIXED_DECIMALS = 8,
 };
-
-/* The lines above the first row of numbers. */
-typedef struct {
-    LIST(table_row) comments;
-    LIST(table_row) texts;
-} preamble;
-
-static bool is_number(const char *cell)
-{
-    return number_is_valid(cell, strlen(cell));
-}
-
-static size_t count_numbers(const table *source, table_row row)
-{
-    size_t count = 0;
-    for (size_t place = 0; place < row.filled; place++) {
-        count += is_number(row_cell(source, row, place));
-    }
-    return count;
-}
 
 static bool split_row(table *source, char *text, char separator, size_t line, table_row *row)
 {
@@ -50,6 +29,13 @@ static bool split_row(table *source, char *text, char separator, size_t line, ta
 static void keep_comment(table *source, char *line, char separator, size_t number, preamble *above)
 {
     char *comment = line + (split_comment(line) - line);
+    LIST_APPEND(&source->remarks, (table_remark){number, copy_text(comment)});
+
+    /* A spreadsheet pads a comment with separators, like any other row. */
+    char *end = strchr(comment, '\0');
+    while (end > comment && strchr(",;\t", end[-1]) != NULL) {
+        *--end = '\0';
+    }
     char *quote = strchr(comment, '"');
     if (quote != NULL && line[strspn(line, " \t")] == '"') {
         *quote = ' ';
@@ -61,17 +47,13 @@ static void keep_comment(table *source, char *line, char separator, size_t numbe
 
     char own_separator = separator;
     if (separator == ' ' || strchr(comment, separator) == NULL) {
-        own_separator = strchr(comment, ',') != NULL ? ',' : ' ';
+        const char *mark = strpbrk(comment, ",;");
+        own_separator = *(mark != NULL ? mark : " ");
     }
     table_row row;
     if (split_row(source, comment, own_separator, number, &row)) {
         LIST_APPEND(&above->comments, row);
     }
-}
-
-static bool starts_data(const table *source, table_row row)
-{
-    return is_number(row_cell(source, row, 0)) || 2 * count_numbers(source, row) > row.filled;
 }
 
 static bool split_rows(table *source, char separator, preamble *above, failure *why)
@@ -91,56 +73,11 @@ static bool split_rows(table *source, char separator, preamble *above, failure *
             return FAIL(why, "%s:%zu: a quoted cell does not end with its quote on this line",
                         source->path, number);
         }
-        if (row.filled > 0 && (source->rows.count > 0 || starts_data(source, row))) {
+        if (row.filled > 0 && (source->rows.count > 0 || row_is_mostly_numbers(source, row))) {
             LIST_APPEND(&source->rows, row);
         } else if (row.filled > 0) {
             LIST_APPEND(&above->texts, row);
         }
-    }
-    return true;
-}
-
-static bool is_as_wide(table_row header, table_row row)
-{
-    return header.filled >= row.filled && header.filled <= row.written;
-}
-
-/* The header is the first line of text as wide as the rows, or else the last such comment. */
-static bool choose_header(table *source, const preamble *above, char separator, failure *why)
-{
-    const table_row last_text =
-        above->texts.count > 0 ? above->texts.items[above->texts.count - 1] : (table_row){0};
-    if (source->rows.count == 0) {
-        source->header = last_text;
-        return true;
-    }
-
-    const table_row first = source->rows.items[0];
-    for (size_t i = 0; i < above->texts.count; i++) {
-        const table_row text = above->texts.items[i];
-        const bool fits = is_as_wide(text, first);
-        if (source->header.filled > 0 || (fits && count_numbers(source, text) > 0)) {
-            return FAIL(why,
-                        "%s:%zu: neither a header nor a row of numbers; mend it, or start it "
-                        "with #",
-                        source->path, text.line);
-        }
-        source->header = fits ? text : source->header;
-    }
-    if (source->header.filled == 0 && separator != ' ' &&
-        last_text.filled >= FEWEST_CELLS_OF_A_SURE_HEADER) {
-        source->header = last_text;
-    }
-
-    for (size_t i = above->comments.count; i > 0 && source->header.filled == 0; i--) {
-        const table_row comment = above->comments.items[i - 1];
-        if (is_as_wide(comment, first) && count_numbers(source, comment) == 0) {
-            source->header = comment;
-            source->header_is_comment = true;
-        }
-    }
-    if (last_text.line > source->header.line) {
-        warn_user("%s:%zu: taken as a title, and skipped", source->path, last_text.line);
     }
     return true;
 }
@@ -153,7 +90,7 @@ static bool check_widths(table *source, failure *why)
 
     for (size_t i = 0; i < source->rows.count; i++) {
         const table_row row = source->rows.items[i];
-        if (!is_as_wide(model, row)) {
+        if (!row_is_as_wide(model, row)) {
             const bool cut = i + 1 == source->rows.count && row.filled < model.filled;
             return TABLE_FAIL(source, i, why, "%zu columns where line %zu has %zu; %s", row.filled,
                               model.line, model.filled,
@@ -164,14 +101,17 @@ static bool check_widths(table *source, failure *why)
     return true;
 }
 
-static bool finds_decimal_point(const table *source)
+static void find_decimal_marks(table *source)
 {
     for (size_t i = source->rows.items[0].first_cell; i < source->cells.count; i++) {
-        if (strchr(source->cells.items[i], '.') != NULL && is_number(source->cells.items[i])) {
-            return true;
+        const char *cell = source->cells.items[i];
+        const char *mark = strpbrk(cell, source->has_decimal_points ? "," : ".,");
+        if (mark != NULL && number_is_valid(cell, strlen(cell))) {
+            source->has_decimal_points |= *mark == '.';
+            source->has_decimal_commas |=
+                *mark == ',' && number_thousands_mark(cell, strlen(cell)) != ',';
         }
     }
-    return false;
 }
 
 static size_t last_decimals(const table *source, size_t row)
@@ -207,12 +147,14 @@ static bool parse(table *source, failure *why)
 
     preamble above = {0};
     const bool parsed = split_rows(source, separator, &above, why) &&
-                        choose_header(source, &above, separator, why) && check_widths(source, why);
+                        table_choose_header(source, &above, separator, why) &&
+                        check_widths(source, why);
     free(above.comments.items);
     free(above.texts.items);
 
     if (parsed && source->rows.count > 0) {
-        source->has_decimal_points = finds_decimal_point(source);
+        source->separator = separator;
+        find_decimal_marks(source);
         if (ends_in_mid_line) {
             warn_if_last_number_is_cut(source);
         }
@@ -235,6 +177,10 @@ table *table_open(const char *path, failure *why)
 void table_close(table *source)
 {
     if (source != NULL) {
+        for (size_t i = 0; i < source->remarks.count; i++) {
+            free(source->remarks.items[i].text);
+        }
+        free(source->remarks.items);
         free(source->path);
         free(source->text);
         free(source->cells.items);

@@ -7,7 +7,8 @@
 #include <string.h>
 
 enum {
-    LONGEST_KEY = 64
+    LONGEST_KEY = 64,
+    FEWEST_NAMES_OF_A_LIST = 3,
 };
 
 /* A name or unit with only its letters and digits, in lower case: "Speed_m/s" is "speedms". */
@@ -76,6 +77,23 @@ static double unit_to_si(column_kind kind, key unit)
         }
     }
     return 0;
+}
+
+bool row_holds_units(const table *source, table_row row)
+{
+    bool has_unit = false;
+    for (size_t place = 0; place < row.filled; place++) {
+        const key unit = make_key(row_cell(source, row, place), "");
+        bool known = false;
+        for (column_kind kind = COLUMN_TIME; kind <= COLUMN_TURN_RATE; kind++) {
+            known |= unit_to_si(kind, unit) != 0;
+        }
+        if (!known && unit.text[0] != '\0') {
+            return false;
+        }
+        has_unit |= known;
+    }
+    return has_unit;
 }
 
 /* ROS writes "field.pose.pose.position.x". */
@@ -193,6 +211,9 @@ static bool find_unit(const table *source, bound_column *bound, failure *why)
     if (!heading_names(heading, column, &unit) && unit_to_si(column->kind, unit) == 0) {
         unit = (key){""}; /* An aside in a comment. */
     }
+    if (unit.text[0] == '\0') {
+        unit = make_key(row_cell(source, source->units, bound->place), "");
+    }
     if (unit.text[0] == '\0' && column->unit != NULL) {
         unit = make_key(column->unit, "");
     }
@@ -204,6 +225,75 @@ static bool find_unit(const table *source, bound_column *bound, failure *why)
     return bound->to_si != 0 ||
            FAIL(why, "%s:%zu: unknown unit in \"%.60s\"; convert the column to SI units",
                 source->path, source->header.line, heading);
+}
+
+/* Where a comment first names the column, or null; `unit` is what it gives there. */
+static const char *find_mention(const char *text, const table_column *column, key *unit)
+{
+    static const char BREAKS[] = " \t,;:=|()[]{}<>\"";
+    for (text += strspn(text, BREAKS); *text != '\0'; text += strspn(text, BREAKS)) {
+        const char *end = text + strcspn(text, BREAKS);
+        const char *next = end + strspn(end, " ");
+        const bool has_bracket = *next == '[' || *next == '(';
+
+        char heading[LONGEST_KEY] = "";
+        const size_t length = has_bracket ? strnlen(text, LONGEST_KEY) : (size_t)(end - text);
+        memcpy(heading, text, length < sizeof heading ? length : sizeof heading - 1);
+        if (heading_names(heading, column, unit)) {
+            return text;
+        }
+        text = end;
+    }
+    return NULL;
+}
+
+/* Whether a comment names all columns but at most one, in another order or unit than was bound. */
+static bool contradicts(const table *source, const char *remark, size_t count)
+{
+    const char *previous = remark;
+    size_t named = 0;
+    size_t missing = 0;
+    bool differs = false;
+    for (size_t i = 0; i < count; i++) {
+        const bound_column *bound = &source->bound[i];
+        key unit;
+        const char *mention = find_mention(remark, bound->column, &unit);
+        if (mention == NULL) {
+            missing += !bound->column->optional;
+            continue;
+        }
+        const double to_si = unit_to_si(bound->column->kind, unit);
+        differs |= mention < previous || (to_si != 0 && to_si != bound->to_si);
+        previous = mention;
+        named++;
+    }
+    return differs && named >= FEWEST_NAMES_OF_A_LIST && missing <= 1;
+}
+
+/* Columns that go by their order must not be taken against the file's own word. */
+static bool check_order(const table *source, size_t count, failure *why)
+{
+    bool by_order = false;
+    for (size_t i = 0; i < count; i++) {
+        by_order |= table_find(source, source->bound[i].column) != source->bound[i].place;
+    }
+    for (size_t i = 0; by_order && i < source->remarks.count; i++) {
+        if (contradicts(source, source->remarks.items[i].text, count)) {
+            return FAIL(why,
+                        "%s:%zu: this comment gives the columns another order or unit than the "
+                        "usual; put a header with just one name for each column right above the "
+                        "rows",
+                        source->path, source->remarks.items[i].line);
+        }
+    }
+
+    if (source->header.filled == 0 && source->separator == ',' && source->width > count &&
+        !source->has_decimal_points && !source->has_decimal_commas) {
+        warn_user("%s:%zu: %zu whole numbers where %zu columns are used; if some commas are "
+                  "decimal commas, save the file with semicolons",
+                  source->path, source->rows.items[0].line, source->width, count);
+    }
+    return true;
 }
 
 bool table_bind(table *source, const table_column *columns, size_t count, failure *why)
@@ -218,5 +308,5 @@ bool table_bind(table *source, const table_column *columns, size_t count, failur
     for (size_t i = 0; bound && i < count; i++) {
         bound = find_unit(source, &source->bound[i], why);
     }
-    return bound;
+    return bound && check_order(source, count, why);
 }

@@ -17,16 +17,32 @@ typedef struct {
     double to_si;
 } bound_column;
 
+/** The lines above the first row of numbers. */
+typedef struct {
+    LIST(table_row) comments;
+    LIST(table_row) texts;
+} preamble;
+
+/** A comment above the rows, as it was written. */
+typedef struct {
+    size_t line;
+    char *text;
+} table_remark;
+
 struct table {
     char *path;
     char *text;
     cell_list cells;
     LIST(table_row) rows;
     size_t width;
+    char separator;
     bool has_decimal_points;
+    bool has_decimal_commas; /**< Such as cannot separate thousands. */
 
     table_row header; /**< Has no cells if there is none. */
+    table_row units;  /**< Under the header; has no cells if there is none. */
     bool header_is_comment;
+    LIST(table_remark) remarks;
     bound_column *bound;
 };
 
@@ -35,6 +51,19 @@ static inline const char *row_cell(const table *source, table_row row, size_t pl
 {
     return place < row.filled ? source->cells.items[row.first_cell + place] : "";
 }
+
+static inline bool row_is_as_wide(table_row header, table_row row)
+{
+    return header.filled >= row.filled && header.filled <= row.written;
+}
+
+bool row_is_mostly_numbers(const table *source, table_row row);
+
+/** Whether each cell is a unit or a mere dash, and some cell is a unit. */
+bool row_holds_units(const table *source, table_row row);
+
+/** Sorts the lines above the numbers into title, header, units, and rows that are mostly text. */
+bool table_choose_header(table *source, preamble *above, char separator, failure *why);
 
 /** With "%.*s", prints a column's usual name. */
 #define COLUMN_NAME(column) (int)strcspn((column)->names, "|"), (column)->names

@@ -33,15 +33,24 @@ static bool refuse(const table *source, size_t row, size_t column, const char *c
                       table_text(source, row, column), cause);
 }
 
-/* Beside decimal points, "1,234" may well mean a thousand and more. */
+/* "1,234" and "1.234" may mean a thousand and more, unless the rest of the file says otherwise. */
 static bool is_ambiguous(const table *source, const char *word, size_t length)
 {
     const size_t group = strlen(",000");
-    return source->has_decimal_points && length > group && word[length - group] == ',';
+    if (length <= group) {
+        return false;
+    }
+    if (word[length - group] == '.') {
+        return source->has_decimal_commas && number_thousands_mark(word, length) == '.';
+    }
+    const bool unsettled = source->separator == ',' && !source->has_decimal_commas;
+    return word[length - group] == ',' &&
+           (source->has_decimal_points ||
+            (unsettled && number_thousands_mark(word, length) == ','));
 }
 
-static const char AMBIGUOUS[] = "though other cells have decimal points; use one decimal mark, "
-                                "and no thousands separator";
+static const char AMBIGUOUS[] = "whose mark may separate decimals or thousands; use decimal points "
+                                "throughout, and no thousands separator";
 
 bool table_numbers(const table *source, size_t row, size_t column, size_t count, double *values,
                    failure *why)
@@ -127,6 +136,13 @@ static int compare_rows(const void *first, const void *second)
     return (a->row.line > b->row.line) - (a->row.line < b->row.line);
 }
 
+/* A spreadsheet saves 1305031102.17 as it shows it: 1.31E+09. */
+static bool lost_whole_digits(const char *stamp)
+{
+    const char *exponent = strstr(stamp, "E+");
+    return exponent != NULL && strtol(exponent + 1, NULL, 10) >= exponent - stamp - 1;
+}
+
 bool table_sort_by_time(table *source, size_t column, failure *why)
 {
     stamped_row *rows = allocate(source->rows.count, sizeof *rows);
@@ -136,6 +152,14 @@ bool table_sort_by_time(table *source, size_t column, failure *why)
         if (!table_stamp(source, i, column, &rows[i].stamp, why)) {
             free(rows);
             return false;
+        }
+        if (i > 0 && rows[i].stamp == rows[i - 1].stamp &&
+            lost_whole_digits(table_text(source, i, column))) {
+            free(rows);
+            return refuse(source, i, column,
+                          "as in the row above, so a spreadsheet has rounded it; save the times "
+                          "with all their digits",
+                          why);
         }
         if (backward_line == 0 && i > 0 && rows[i].stamp < rows[i - 1].stamp) {
             backward_line = rows[i].row.line;

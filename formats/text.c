@@ -6,6 +6,7 @@
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <zlib.h>
 
 enum {
@@ -28,6 +29,15 @@ size_t text_count_lines(const char *start, const char *end)
         count += *start == '\n';
     }
     return count;
+}
+
+char *text_find(const char *folder, const char *name)
+{
+    char *path = format_text("%s/%s", folder, name);
+    char *zipped = format_text("%s.gz", path);
+    const bool only_zipped = access(path, F_OK) != 0 && access(zipped, F_OK) == 0;
+    free(only_zipped ? path : zipped);
+    return only_zipped ? zipped : path;
 }
 
 /* zlib passes a file that is not gzip through unchanged. */

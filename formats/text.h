@@ -13,5 +13,8 @@
  */
 char *text_read(const char *path, size_t max_mebibytes, failure *why);
 
+/** The path of a file in a folder, or of its ".gz" if only that exists. Free the result. */
+char *text_find(const char *folder, const char *name);
+
 /** The number of line ends from `start` up to but not including `end`. */
 size_t text_count_lines(const char *start, const char *end);

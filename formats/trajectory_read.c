@@ -8,6 +8,7 @@
 enum {
     TIME = 0,
     POSE = 1,
+    QUATERNION = 4,
     STAMPED_WIDTH = 8,
     KITTI_WIDTH = 12,
 };
@@ -72,11 +73,23 @@ static bool detect(const table *source, trajectory_format *format, failure *why)
     return true;
 }
 
+/* A comment may say that the scalar comes first by a name unknown here, as "q0" or "rot_w". */
+static bool check_scalar_is_last(const table *source, failure *why)
+{
+    const char *heading = table_heading(source, table_place(source, QUATERNION));
+    const size_t length = heading == NULL ? 0 : strlen(heading);
+    return length == 0 || strchr("wW0", heading[length - 1]) == NULL ||
+           TABLE_FAIL(source, 0, why,
+                      "the comment above has \"%.60s\" where TUM has qx; name the quaternion's "
+                      "columns qw, qx, qy and qz, in the file's order",
+                      heading);
+}
+
 static bool read_stamped(table *source, trajectory_format format, trajectory *poses, failure *why)
 {
     const bool euroc = format == TRAJECTORY_EUROC;
     if (!table_bind(source, euroc ? EUROC_COLUMNS : TUM_COLUMNS, STAMPED_WIDTH, why) ||
-        !table_sort_by_time(source, TIME, why)) {
+        (!euroc && !check_scalar_is_last(source, why)) || !table_sort_by_time(source, TIME, why)) {
         return false;
     }
 

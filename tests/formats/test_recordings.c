@@ -1,4 +1,5 @@
 #include "formats/robot_log.h"
+#include "formats/scan_log.h"
 #include "helpers/check.h"
 #include "helpers/scratch.h"
 #include "math/pose.h"
@@ -45,6 +46,10 @@ TEST(doubtful_trajectories_are_refused)
     assert_refused("1 0 0 0 0 1 0 0 0 0 -1 0\n", ":1: the matrix is not a rotation");
     assert_refused("1403636579763555584 0 0 0 0 0 0 1\n", "nanoseconds");
     assert_refused("t,x,y,z,qx,qy,qz\n1,0,0,0,0,0,0\n", "no column \"qw\"");
+    assert_refused("# t x y z q0 q1 q2 q3\n1 0 0 0 1 0 0 0\n", "\"q0\" where TUM has qx");
+    assert_refused("# time, position (x y z), rotation (qw qx qy qz)\n1 0 0 0 1 0 0 0\n",
+                   ":1: this comment gives the columns another order");
+    assert_refused("1.31E+09,0,0,0,0,0,0,1\n1.31E+09,1,0,0,0,0,0,1\n", "a spreadsheet has rounded");
     assert_refused("1 0 0 0\n", "4 columns");
 }
 
@@ -122,6 +127,16 @@ TEST(a_csv_log_takes_names_and_units_and_refuses_a_repeated_id)
     assert_contains(why.message, "map.csv:3: the id \"7\" is used twice");
 }
 
+TEST(a_last_scan_that_lost_ranges_is_refused)
+{
+    const char *text = "time,first_angle,angle_step,ranges\n"
+                       "1,0,0.1,1 2 3\n2,0,0.1,1 2 3\n3,0,0.1,1 2";
+    scan_log log;
+    failure why;
+    assert_false(scan_log_read_csv(scratch_file("cut.csv", text), &log, &why));
+    assert_contains(why.message, "cut.csv:4: 2 ranges where every other scan has 3");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -129,6 +144,7 @@ int main(void)
         cmocka_unit_test(doubtful_trajectories_are_refused),
         cmocka_unit_test(a_trajectory_is_sorted_and_written_with_exact_stamps),
         cmocka_unit_test(interpolation_stays_inside_the_span_and_out_of_gaps),
+        cmocka_unit_test(a_last_scan_that_lost_ranges_is_refused),
         cmocka_unit_test(mrclam_barcodes_become_landmarks_and_the_rest_are_counted),
         cmocka_unit_test(a_csv_log_takes_names_and_units_and_refuses_a_repeated_id),
     };

@@ -45,6 +45,16 @@ TEST(every_way_of_saving_gives_the_same_values)
         "# made by a robot\n# angle x time\n0 0 1 # start\n# pause\n0 -1.25 2.5\n",
         "# of no meaning\n1 0 0\n25e-1 -125E-2 +.0\n",
         "time [ms]  x (mm)  angle [deg]\n1000 0 0\n2500 -1250 0\n",
+        "Robot odometry log\ntime x angle\n1 0 0\n2.5 -1.25 0\n",
+        "Run 3 today\ntime x angle\n1 0 0\n2.5 -1.25 0\n",
+        "time,x,angle\nms,mm,deg\n1000,0,0\n2500,-1250,0\n",
+        "# time x angle\n# s cm -\n1 0 0\n2.5 -125 0\n",
+        "# angle x time;;\n0;0;1\n0;-1,25;2,5\n",
+        "# angle;x;time\n0 0 1\n0 -1.25 2.5\n",
+        "# time, x (m) and angle of the robot\n1 0 0\n2.5 -1.25 0\n",
+        "robot,site,pilot,t,x,angle\nr,lab,Ann,1,0,0\nr,lab,Ann,2.5,-1.25,0\n",
+        "robot,site,pilot,t,x,angle\nr,lab,Ann,1,0,0\nr,lab,7,2.5,-1.25,0\n",
+        "\"1\",\"0,5\",\"0\"\n\"2,500\",\"-1,250\",\"0\"\n",
         "time_us\tx_cm\tangle_rad\n1000000\t0\t0\n2500000\t-125\t0\n",
     };
     for (size_t i = 0; i < COUNT_OF(FILES); i++) {
@@ -68,6 +78,12 @@ TEST(what_is_broken_gets_its_line_and_cause)
         {"t,x,angle\nlost,lost,lost\n2,0,0\n", ":2: neither a header nor a row"},
         {"1,0,0\n2,\"0,0\n", ":2: a quoted cell does not end"},
         {"1.5,0,0\n2.5,\"1,234\",0\n", "thousands"},
+        {"1;0,5;0\n2;1.234;0\n", ":2: x (column 2) is \"1.234\", whose mark may separate"},
+        {"1,987,0\n2,\"1,234\",0\n", ":2: x (column 2) is \"1,234\", whose mark may separate"},
+        {"t|x|angle\n1|0|0\n", ":2: neither a header nor a row"},
+        {"# x time angle in the map\n0 1 0\n", ":1: this comment gives the columns another"},
+        {"# x time angle\n# made by Ann\n0 1 0\n", ":1: this comment gives the columns another"},
+        {"# time, x [mm], angle, frame: map\n1 0 0\n", ":1: this comment gives the columns"},
         {"t,y,angle\n1,0,0\n", ":1: no column \"x\"; the file needs time, x, angle"},
         {"# angle y time\n1 0 0\n", ":1: no column \"x\""},
         {"t,x,east,angle\n1,0,0,0\n", "columns 2 and 3 both give \"x\""},
@@ -78,6 +94,13 @@ TEST(what_is_broken_gets_its_line_and_cause)
         const outcome result = read_text(CASES[i][0]);
         assert_contains(result.why.message, CASES[i][1]);
     }
+}
+
+TEST(a_header_alone_is_a_table_without_rows)
+{
+    const outcome result = read_text("Run 3\ntime,x1,speed [m s^-1]\n");
+    assert_string_equal(result.why.message, "");
+    assert_int_equal(result.rows, 0);
 }
 
 TEST(stamps_keep_every_nanosecond)
@@ -123,6 +146,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_way_of_saving_gives_the_same_values),
         cmocka_unit_test(what_is_broken_gets_its_line_and_cause),
+        cmocka_unit_test(a_header_alone_is_a_table_without_rows),
         cmocka_unit_test(stamps_keep_every_nanosecond),
         cmocka_unit_test(degrees_become_radians),
         cmocka_unit_test(a_cell_may_hold_several_numbers),
