@@ -5,6 +5,7 @@
 #include "helpers/scratch.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <zlib.h>
 
 /* `mode` is zlib's: "w" compresses and "wT" does not. */
@@ -85,9 +86,23 @@ TEST(csv_text_is_quoted_and_never_a_formula)
     }
 }
 
+TEST(a_file_is_found_gzipped_unless_it_is_there_plain)
+{
+    scratch_file("relevé 1.txt.gz", "");
+    char *zipped = text_find(scratch_path("."), "relevé 1.txt");
+    assert_string_equal(strrchr(zipped, '/'), "/relevé 1.txt.gz");
+    free(zipped);
+
+    scratch_file("relevé 1.txt", "");
+    char *plain = text_find(scratch_path("."), "relevé 1.txt");
+    assert_string_equal(strrchr(plain, '/'), "/relevé 1.txt");
+    free(plain);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_file_is_found_gzipped_unless_it_is_there_plain),
         cmocka_unit_test(encodings_and_gzip_give_the_same_text),
         cmocka_unit_test(binary_and_oversized_files_are_refused),
         cmocka_unit_test(json_takes_comments_and_trailing_commas_and_knows_its_lines),
