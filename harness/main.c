@@ -1,10 +1,13 @@
 #include "harness/blas.h"
 #include "harness/commands/command.h"
+#include "harness/run/interruption.h"
 #include "support/suggest.h"
 
 #include <posekeel/status.h>
 
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Each is defined in commands/<name>.c. */
 extern const command RUN_COMMAND;
@@ -91,8 +94,23 @@ static exit_status dispatch(int count, char **words)
     return STATUS_BAD_INPUT;
 }
 
+/* A file opened in the place of a closed standard stream would get what is printed there. */
+static void fill_closed_streams(void)
+{
+    int descriptor = 0;
+    do {
+        descriptor = open("/dev/null", O_RDONLY);
+    } while (descriptor >= 0 && descriptor <= STDERR_FILENO);
+
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+}
+
 int main(int argc, char **argv)
 {
+    fill_closed_streams();
+    interruption_prepare();
     blas_prepare();
     const exit_status status = dispatch(argc - 1, argv + 1);
 

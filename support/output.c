@@ -1,17 +1,23 @@
 #include "support/output.h"
 
 #include "support/memory.h"
+#include "support/staging.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
+
+/* How many sets are begun and not ended. */
+static size_t open_sets;
 
 static int make_one_folder(const char *path)
 {
     struct stat found;
     if (mkdir(path, 0777) == 0) {
+        if (open_sets > 0) {
+            staging_note_folder(path);
+        }
         return 0;
     }
     const int cause = errno;
@@ -40,25 +46,28 @@ bool make_folder(const char *path, failure *why)
     return cause == 0 || FAIL(why, "%s: cannot create the folder: %s", path, strerror(cause));
 }
 
-static void forget_paths(output_file *file)
+/* Null for a device, a pipe or a name such as /dev/stdout: those are written through. */
+static char *file_to_replace(const char *path)
 {
-    free(file->path);
-    free(file->temporary_path);
-    *file = (output_file){0};
+    struct stat found;
+    if (lstat(path, &found) != 0 || S_ISREG(found.st_mode)) {
+        return copy_text(path);
+    }
+
+    const bool names_stream = strstr(path, "/dev/") == path || strstr(path, "/proc/") == path;
+    const bool links_to_file = stat(path, &found) == 0 && S_ISREG(found.st_mode);
+    return links_to_file && !names_stream ? realpath(path, NULL) : NULL;
 }
 
 bool output_open(output_file *file, const char *path, failure *why)
 {
-    /* A device, a pipe or a link such as /dev/stdout is written through, never replaced. */
-    struct stat found;
-    const bool in_place = lstat(path, &found) == 0 && !S_ISREG(found.st_mode);
-
-    file->path = copy_text(path);
-    file->temporary_path = in_place ? NULL : format_text("%s.%ld.part", path, (long)getpid());
-    file->stream = fopen(in_place ? path : file->temporary_path, "wb");
+    char *replaced = file_to_replace(path);
+    file->staged = replaced != NULL;
+    file->path = file->staged ? replaced : copy_text(path);
+    file->stream = file->staged ? staging_open(replaced) : fopen(path, "wb");
     if (file->stream == NULL) {
         failure_set(why, "%s: cannot write: %s", path, strerror(errno));
-        forget_paths(file);
+        output_abandon(file);
         return false;
     }
     return true;
@@ -77,17 +86,16 @@ bool output_close(output_file *file, failure *why)
     bool written = ferror(file->stream) == 0;
     written = fclose(file->stream) == 0 && written;
     file->stream = NULL;
-    if (written && file->temporary_path != NULL) {
-        written = rename(file->temporary_path, file->path) == 0;
-    }
-
     if (!written) {
         failure_set(why, "%s: cannot write: %s", file->path, strerror(errno));
         output_abandon(file);
         return false;
     }
-    forget_paths(file);
-    return true;
+
+    written = open_sets > 0 || staging_commit(file->path, why);
+    free(file->path);
+    *file = (output_file){0};
+    return written;
 }
 
 void output_abandon(output_file *file)
@@ -95,14 +103,16 @@ void output_abandon(output_file *file)
     if (file->stream != NULL) {
         fclose(file->stream);
     }
-    if (file->temporary_path != NULL) {
-        remove(file->temporary_path);
+    if (file->staged) {
+        staging_discard(file->path);
     }
-    forget_paths(file);
+    free(file->path);
+    *file = (output_file){0};
 }
 
 bool output_close_all(output_file *files, size_t count, bool complete, failure *why)
 {
+    output_begin_set();
     for (size_t i = 0; i < count; i++) {
         if (complete) {
             complete = output_close(&files[i], why);
@@ -110,5 +120,43 @@ bool output_close_all(output_file *files, size_t count, bool complete, failure *
             output_abandon(&files[i]);
         }
     }
-    return complete;
+    return output_end_set(complete, why);
+}
+
+void output_begin_set(void)
+{
+    open_sets++;
+}
+
+bool output_end_set(bool complete, failure *why)
+{
+    if (--open_sets > 0) {
+        return complete;
+    }
+    if (!complete) {
+        staging_discard(NULL);
+        return false;
+    }
+    return staging_commit(NULL, why);
+}
+
+void output_remove_with_set(const char *path)
+{
+    struct stat found;
+    if (stat(path, &found) != 0 || S_ISREG(found.st_mode)) {
+        staging_remove(path);
+    }
+}
+
+bool output_place_now(const char *path, failure *why)
+{
+    char *replaced = file_to_replace(path);
+    const bool placed = replaced == NULL || staging_commit(replaced, why);
+    free(replaced);
+    return placed;
+}
+
+void output_end_by_signal(int number)
+{
+    staging_end_by_signal(number);
 }

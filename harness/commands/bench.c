@@ -71,11 +71,7 @@ static bool present(const bench_suite *suite, const char *folder, failure *why)
     bench_write_report(suite, machine, file.stream);
     free(machine);
 
-    if (!output_close(&file, why)) {
-        return false;
-    }
-    printf("Report: %s/report.html\n", folder);
-    return true;
+    return output_close(&file, why);
 }
 
 static exit_status measure(bench_suite *suite, const char *folder, failure *why)
@@ -83,8 +79,14 @@ static exit_status measure(bench_suite *suite, const char *folder, failure *why)
     if (!bench_agrees(suite, why)) {
         return STATUS_NOT_MET;
     }
-    return time_suite(suite, folder, why) && present(suite, folder, why) ? STATUS_DONE
-                                                                         : STATUS_BAD_INPUT;
+
+    output_begin_set();
+    const bool complete = time_suite(suite, folder, why) && present(suite, folder, why);
+    if (!output_end_set(complete, why)) {
+        return STATUS_BAD_INPUT;
+    }
+    printf("Report: %s/report.html\n", folder);
+    return STATUS_DONE;
 }
 
 static exit_status run_bench(const arguments *given, failure *why)

@@ -6,6 +6,7 @@
 #include "harness/run/journal.h"
 #include "harness/run/runner.h"
 #include "harness/run/shards.h"
+#include "support/output.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -76,7 +77,8 @@ static size_t list_remaining(const journaled_run *run, size_t *indices)
 static bool run_remaining(journaled_run *run, trial **first, failure *why)
 {
     /* Writing the journal anew drops a torn last line, which would spoil the next one. */
-    if (!journal_write(run->journal_path, &run->heading, run->results, run->held, why)) {
+    if (!journal_write(run->journal_path, &run->heading, run->results, run->held, why) ||
+        !output_place_now(run->journal_path, why)) {
         return false;
     }
     FILE *journal = fopen(run->journal_path, "ab");
@@ -107,8 +109,11 @@ static bool finish_shard(journaled_run *run, failure *why)
     const bool finished = run_remaining(run, &first, why);
     trial_close(first);
 
-    return finished && shard_write_scenario(run->results->plan, run->folder, why) &&
-           journal_write(run->shard_path, &run->heading, run->results, run->held, why);
+    output_begin_set();
+    const bool written =
+        finished && shard_write_scenario(run->results->plan, run->folder, why) &&
+        journal_write(run->shard_path, &run->heading, run->results, run->held, why);
+    return output_end_set(written, why);
 }
 
 static bool finish_whole(journaled_run *run, failure *why)
@@ -120,7 +125,7 @@ static bool finish_whole(journaled_run *run, failure *why)
     summary_conclude(run->results);
 
     if (first == NULL) {
-        first = repeat_first_trial(run->results->plan, run->request->jobs, why);
+        first = repeat_first_trial(run->results, run->request->jobs, why);
     }
     const bool written = first != NULL && results_write(run->results, first, run->heading.timing,
                                                         run->request->console, run->folder, why);
@@ -148,7 +153,7 @@ static bool run_with_journal(summary *results, const run_request *request, const
     recover(&run, is_shard && !has_journal ? run.shard_path : run.journal_path);
 
     const bool finished = is_shard ? finish_shard(&run, why) : finish_whole(&run, why);
-    if (finished && (is_shard || !request->keep_journal)) {
+    if (finished && !request->keep_journal) {
         run_forget_journal(folder);
     }
 

@@ -1,10 +1,9 @@
 #include "harness/run/interruption.h"
 
 #include "support/memory.h"
+#include "support/output.h"
 
 #include <signal.h>
-#include <stdatomic.h>
-#include <stdbool.h>
 #include <unistd.h>
 
 static const int SIGNALS[] = {SIGINT, SIGTERM};
@@ -12,51 +11,38 @@ static const char EXPLANATION[] =
     "\nInterrupted. The finished trials are kept; run the same command to resume.\n";
 
 static struct sigaction earlier_actions[COUNT_OF(SIGNALS)];
-static bool installed;
-static atomic_bool deferring;
-static atomic_int deferred_signal;
 
-static void end_by(int number)
+void interruption_prepare(void)
 {
-    signal(number, SIG_DFL);
-    raise(number);
+    static const int ENDING[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    const struct sigaction action = {.sa_handler = output_end_by_signal, .sa_flags = SA_RESTART};
+    for (size_t i = 0; i < COUNT_OF(ENDING); i++) {
+        struct sigaction inherited;
+        if (sigaction(ENDING[i], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN) {
+            sigaction(ENDING[i], &action, NULL);
+        }
+    }
+    signal(SIGXFSZ, SIG_IGN);
 }
 
-static void handle(int number)
+static void explain_and_end(int number)
 {
-    if (deferring) {
-        deferred_signal = number;
-        return;
-    }
     const ssize_t written = write(STDERR_FILENO, EXPLANATION, sizeof EXPLANATION - 1);
     (void)written;
-    end_by(number);
+    output_end_by_signal(number);
 }
 
 void interruption_explain(void)
 {
-    const struct sigaction action = {.sa_handler = handle, .sa_flags = SA_RESTART};
-    for (size_t i = 0; !installed && i < COUNT_OF(SIGNALS); i++) {
+    const struct sigaction action = {.sa_handler = explain_and_end, .sa_flags = SA_RESTART};
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         sigaction(SIGNALS[i], &action, &earlier_actions[i]);
     }
-    installed = true;
-}
-
-void interruption_defer(void)
-{
-    deferring = true;
-    interruption_explain();
 }
 
 void interruption_restore(void)
 {
-    for (size_t i = 0; installed && i < COUNT_OF(SIGNALS); i++) {
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         sigaction(SIGNALS[i], &earlier_actions[i], NULL);
-    }
-    installed = false;
-    deferring = false;
-
-    if (deferred_signal != 0) {
-        end_by(deferred_signal);
     }
 }

@@ -1,11 +1,11 @@
-/** What SIGINT and SIGTERM do to a run. Either still ends the process, as that signal. */
+/** What signals do to a command. One that ends the process leaves no file half written. */
 #pragma once
 
-/** From now on, the process first says that the run can be resumed. */
+/** For the start of the process. A file past the size limit then fails as on a full disk. */
+void interruption_prepare(void);
+
+/** From now on, SIGINT and SIGTERM first say that the run can be resumed. */
 void interruption_explain(void);
 
-/** From now on, a signal waits for interruption_restore(), so that results are written whole. */
-void interruption_defer(void);
-
-/** Undoes both. */
+/** Undoes interruption_explain(). */
 void interruption_restore(void);

@@ -4,7 +4,6 @@
 #include "formats/json.h"
 #include "harness/report/report.h"
 #include "harness/run/console.h"
-#include "harness/run/interruption.h"
 #include "harness/run/results_json.h"
 #include "support/output.h"
 
@@ -130,13 +129,12 @@ bool results_write(const summary *results, const trial *first, run_timing timing
         console_print(results, console);
     }
 
-    interruption_defer();
+    output_begin_set();
     const bool written =
         results_write_json(summary_json(results), folder, "summary.json", why) &&
         results_write_json(filled_scenario_json(results->plan), folder, "scenario.json", why) &&
         results_write_json(timing_json(results, timing), folder, "timing.json", why) &&
         write_trials(results, folder, why) && write_estimates(first, folder, why) &&
         write_report(results, first, folder, why);
-    interruption_restore();
-    return written;
+    return output_end_set(written, why);
 }

@@ -19,8 +19,8 @@ typedef struct {
 bool results_prepare_folder(const scenario *plan, const char *folder, failure *why);
 
 /**
- * Prints the table of means on `console`, unless that is null, and then writes every file. SIGINT
- * and SIGTERM wait until it is done.
+ * Prints the table of means on `console`, unless that is null, and then writes every file, or
+ * on failure none.
  */
 bool results_write(const summary *results, const trial *first, run_timing timing, FILE *console,
                    const char *folder, failure *why);

@@ -23,13 +23,9 @@ static double share_done(const trial *running)
     return passed < length ? (double)passed / (double)length : 1;
 }
 
-static trial *run_one(const scenario *plan, size_t index, progress *bar, failure *why)
+/* False if the source failed before its end. */
+static bool run_to_end(trial *running, progress *bar, failure *why)
 {
-    trial *running = trial_open(plan, index, why);
-    if (running == NULL) {
-        return NULL;
-    }
-
     double shown = 0;
     source_step step = SOURCE_MEASURED;
     while (step == SOURCE_MEASURED) {
@@ -41,12 +37,32 @@ static trial *run_one(const scenario *plan, size_t index, progress *bar, failure
         }
     }
     progress_advance(bar, 1 - shown);
+    return step == SOURCE_ENDED;
+}
 
-    if (step == SOURCE_FAILED) {
-        trial_close(running);
-        return NULL;
+/*
+ * A world may fail by chance, which costs only that trial. False for what would fail in every
+ * trial: a recording that cannot be read, or an estimator that does not suit.
+ */
+static bool run_one(summary *results, size_t index, progress *bar, trial **finished, failure *why)
+{
+    const scenario *plan = results->plan;
+    *finished = trial_open(plan, index, why);
+    if (*finished == NULL) {
+        return false;
     }
-    return running;
+    if (run_to_end(*finished, bar, why)) {
+        summary_record(results, *finished);
+        return true;
+    }
+
+    trial_close(*finished);
+    *finished = NULL;
+    if (!plan->simulated || plan->trials == 1) {
+        return false;
+    }
+    summary_record_failed_world(results, index, why->message);
+    return true;
 }
 
 static bool add_to_journal(const summary *results, const trial_batch *batch, size_t index,
@@ -81,11 +97,9 @@ bool run_batch(summary *results, const trial_batch *batch, trial **first, failur
 
         const size_t index = batch->indices[i];
         failure cause = {0};
-        trial *finished = run_one(results->plan, index, &bar, &cause);
-        if (finished != NULL) {
-            summary_record(results, finished);
-        }
-        if (finished == NULL || !add_to_journal(results, batch, index, &cause)) {
+        trial *finished = NULL;
+        if (!run_one(results, index, &bar, &finished, &cause) ||
+            !add_to_journal(results, batch, index, &cause)) {
 #pragma omp critical(failure)
             *why = cause;
 #pragma omp atomic write
@@ -119,16 +133,32 @@ trial *run_trials(summary *results, size_t jobs, failure *why)
     trial *first = NULL;
     if (run_batch(results, &batch, &first, why)) {
         summary_conclude(results);
+        first = first != NULL ? first : repeat_first_trial(results, jobs, why);
     }
     free(indices);
     return first;
 }
 
-trial *repeat_first_trial(const scenario *plan, size_t jobs, failure *why)
+trial *repeat_first_trial(const summary *results, size_t jobs, failure *why)
 {
+    const scenario *plan = results->plan;
+    size_t index = 0;
+    while (index < plan->trials && summary_world_failed(results, index)) {
+        index++;
+    }
+    if (index == plan->trials) {
+        failure_set(why, "in all %zu trials, %s", plan->trials,
+                    summary_attempt(results, 0, 0)->failure);
+        return NULL;
+    }
+
     progress bar = progress_start(1);
     omp_set_num_threads((int)jobs);
-    trial *first = run_one(plan, 0, &bar, why);
+    trial *first = trial_open(plan, index, why);
+    if (first != NULL && !run_to_end(first, &bar, why)) {
+        trial_close(first);
+        first = NULL;
+    }
     progress_end(&bar);
     return first;
 }

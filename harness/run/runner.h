@@ -28,4 +28,4 @@ bool run_batch(summary *results, const trial_batch *batch, trial **first, failur
 trial *run_trials(summary *results, size_t jobs, failure *why);
 
 /** Runs the first trial again, for the estimates and figures that no journal holds. */
-trial *repeat_first_trial(const scenario *plan, size_t jobs, failure *why);
+trial *repeat_first_trial(const summary *results, size_t jobs, failure *why);

@@ -144,7 +144,7 @@ static bool write_merged(const merger *merging, const run_request *request, cons
     }
     summary_conclude(merging->results);
 
-    trial *first = repeat_first_trial(plan, request->jobs, why);
+    trial *first = repeat_first_trial(merging->results, request->jobs, why);
     const bool written = first != NULL && results_write(merging->results, first, merging->timing,
                                                         request->console, folder, why);
     trial_close(first);

@@ -5,8 +5,10 @@
 #include "math/statistics.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const double CONFIDENCE = 0.95;
+static const char WORLD_FAILED[] = "the world failed: ";
 
 static size_t row_of(const summary *results, size_t trial_index, size_t which)
 {
@@ -58,6 +60,24 @@ void summary_record(summary *results, const trial *finished)
             solved->score(finished, which, scores);
         }
     }
+}
+
+void summary_record_failed_world(summary *results, size_t trial_index, const char *cause)
+{
+    const size_t metric_count = results->plan->task->metric_count;
+    for (size_t which = 0; which < results->plan->estimators.count; which++) {
+        const size_t row = row_of(results, trial_index, which);
+        for (size_t i = 0; i < metric_count; i++) {
+            results->scores[row * metric_count + i] = NAN;
+        }
+        results->attempts[row].failure = format_text("%s%s", WORLD_FAILED, cause);
+    }
+}
+
+bool summary_world_failed(const summary *results, size_t trial_index)
+{
+    const char *cause = summary_attempt(results, trial_index, 0)->failure;
+    return cause != NULL && strncmp(cause, WORLD_FAILED, strlen(WORLD_FAILED)) == 0;
 }
 
 void summary_restore(summary *results, size_t trial_index, size_t which, const double *scores,

@@ -43,6 +43,10 @@ void summary_destroy(summary *results);
 /** Stores a finished trial's scores. Threads may record different trials at once. */
 void summary_record(summary *results, const struct trial *finished);
 
+/** Counts a trial whose world could not be played to its end as failed, for every estimator. */
+void summary_record_failed_world(summary *results, size_t trial_index, const char *cause);
+bool summary_world_failed(const summary *results, size_t trial_index);
+
 /** Stores a copy of what an estimator did in a trial that ran earlier. */
 void summary_restore(summary *results, size_t trial_index, size_t which, const double *scores,
                      attempt made);

@@ -4,6 +4,7 @@
 #include "harness/run/shards.h"
 #include "harness/run/trial.h"
 #include "harness/study/study.h"
+#include "support/output.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -109,6 +110,7 @@ exit_status study_run(const scenario *plan, const run_request *request, path_lis
     study results = {.plan = plan,
                      .points = allocate(plan->sweep.point_count, sizeof(summary *)),
                      .passed = true};
+    output_begin_set();
     bool done = run_points(&results, request, shard_folders, folder, why);
     if (done && request->part.count > 0) {
         done = shard_write_scenario(plan, folder, why);
@@ -119,7 +121,8 @@ exit_status study_run(const scenario *plan, const run_request *request, path_lis
         }
         done = study_write(&results, request->jobs, clock_seconds() - began, folder, why);
     }
-    if (done) {
+    done = output_end_set(done, why);
+    if (done && shard_folders.count == 0) {
         forget_journals(plan, folder);
     }
 

@@ -72,7 +72,7 @@ static bool write_tables(const scenario *plan, const source *opened, const char 
 static void remove_file(const char *folder, const char *name)
 {
     char *path = format_text("%s/%s", folder, name);
-    remove(path);
+    output_remove_with_set(path);
     free(path);
 }
 
@@ -137,7 +137,6 @@ bool lidar_export(const scenario *plan, const source *opened, const char *folder
     }
     if (briefing->database == NULL) {
         remove_file(folder, FILES[LIGHT].name);
-        remove_file(folder, "database.json");
         return true;
     }
     return write_survey(briefing, folder, recording, why);
