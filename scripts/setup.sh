@@ -55,6 +55,11 @@ FUZZ_PACKAGES=(
     clang
     libclang-rt-14-dev
 )
+RACE_PACKAGES=(
+    clang
+    libclang-rt-dev
+    libomp-dev
+)
 SLURM_PACKAGES=(
     iproute2
     munge

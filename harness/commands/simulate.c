@@ -99,8 +99,8 @@ static bool write_trial(const scenario *plan, size_t trial_number, const char *f
 
     output_begin_set();
     const bool complete = check_folder(folder, path, why) && make_folder(folder, why) &&
-                         plan->task->export_trial(plan, &opened, folder, replay, why) &&
-                         json_write(replay, path, why);
+                          plan->task->export_trial(plan, &opened, folder, replay, why) &&
+                          json_write(replay, path, why);
     const bool written = output_end_set(complete, why);
     if (written) {
         printf("Trial %zu of %s is in %s. To run it:\n\n    posekeel run %s\n", trial_number,

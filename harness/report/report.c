@@ -229,6 +229,10 @@ void report_write(const summary *results, const trial *first, const char *folder
         write_worst_trials(report, results, folder);
     }
 
+    if (first->index > 0) {
+        page_note(report, "The figures below are of trial %zu, the first whose world did not fail.",
+                  first->index + 1);
+    }
     plan->task->presentation->write_figures(first, report);
     if (plan->trials > 1) {
         write_spreads(report, results);

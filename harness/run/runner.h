@@ -21,11 +21,11 @@ typedef struct {
 /** The cores that this process may use. */
 size_t available_cores(void);
 
-/** Records some trials. If trial 0 is among them and all succeed, `first` gets it, finished. */
+/** Records some trials. `first` gets trial 0, finished, if it is among them and its world ran. */
 bool run_batch(summary *results, const trial_batch *batch, trial **first, failure *why);
 
 /** Records all and concludes the results. Returns the finished first trial, or null on failure. */
 trial *run_trials(summary *results, size_t jobs, failure *why);
 
-/** Runs the first trial again, for the estimates and figures that no journal holds. */
+/** Repeats the first trial whose world ran, for the estimates and figures that no journal holds. */
 trial *repeat_first_trial(const summary *results, size_t jobs, failure *why);
