@@ -181,8 +181,7 @@ void bench_time(bench_suite *suite, double seconds, const char *machine, FILE *j
         for (size_t j = 0; j < suite->items[i].cases.count && next < jobs.count; j++) {
             bench_case *one = &suite->items[i].cases.items[j];
             double *rates = jobs.items[next++].rates;
-            pk_sort(TIMER_REPETITIONS, rates);
-            one->rate = pk_sorted_quantile(TIMER_REPETITIONS, rates, 0.5);
+            one->rate = pk_median(TIMER_REPETITIONS, rates);
             one->lowest_rate = rates[0];
             one->highest_rate = rates[TIMER_REPETITIONS - 1];
         }

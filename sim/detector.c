@@ -3,20 +3,12 @@
 #include "math/mat3.h"
 #include "math/scalar.h"
 #include "math/vector.h"
+#include "sim/noise.h"
 
 static pk_vec3 ray_to(pk_pose3 T_camera_object)
 {
     const pk_vec3 position = T_camera_object.translation;
     return pk_vec3_scale(position, 1 / pk_vec3_norm(position));
-}
-
-static pk_vec3 normal_vector(pk_random *random, double sigma)
-{
-    pk_vec3 result;
-    result.x = pk_random_normal(random, sigma);
-    result.y = pk_random_normal(random, sigma);
-    result.z = pk_random_normal(random, sigma);
-    return result;
 }
 
 pk_mat6 detector_covariance(const detector_noise *noise, pk_pose3 T_camera_object)

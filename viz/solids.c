@@ -107,18 +107,6 @@ void scene_cylinder(scene_view *view, pk_vec3 from, pk_vec3 to, double radius_m,
     }
 }
 
-void scene_mesh(scene_view *view, pk_pose3 T_world_mesh, const pk_vec3 *vertices,
-                size_t triangle_count, const uint32_t *indices, colour fill)
-{
-    for (size_t triangle = 0; triangle < triangle_count; triangle++) {
-        pk_vec3 corners[3];
-        for (size_t i = 0; i < COUNT_OF(corners); i++) {
-            corners[i] = pk_pose3_apply(T_world_mesh, vertices[*indices++]);
-        }
-        scene_face(view, COUNT_OF(corners), corners, fill);
-    }
-}
-
 void scene_axes(scene_view *view, pk_pose3 T_world_frame, double length_m, double width_pixels)
 {
     const pk_vec3 tips[] = {{length_m, 0, 0}, {0, length_m, 0}, {0, 0, length_m}};

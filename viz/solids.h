@@ -16,10 +16,6 @@ void scene_box(scene_view *view, pk_pose3 T_world_box, pk_vec3 size, colour fill
 
 void scene_cylinder(scene_view *view, pk_vec3 from, pk_vec3 to, double radius_m, colour fill);
 
-/** Each three indices name a triangle's vertices, anticlockwise as seen from outside. */
-void scene_mesh(scene_view *view, pk_pose3 T_world_mesh, const pk_vec3 *vertices,
-                size_t triangle_count, const uint32_t *indices, colour fill);
-
 /** x, y and z in red, green and blue. */
 void scene_axes(scene_view *view, pk_pose3 T_world_frame, double length_m, double width_pixels);
 

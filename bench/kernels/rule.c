@@ -4,6 +4,7 @@
 #include "math/scalar.h"
 #include "math/vector.h"
 #include "objects/physics/bullet.h"
+#include "sim/noise.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
@@ -39,15 +40,6 @@ typedef struct {
     pk_violation violations[PARTICLES];
 } rule_instance;
 
-static pk_vec3 scatter(pk_random *random, double sigma)
-{
-    pk_vec3 offset;
-    offset.x = pk_random_normal(random, sigma);
-    offset.y = pk_random_normal(random, sigma);
-    offset.z = pk_random_normal(random, sigma);
-    return offset;
-}
-
 /** A carton on the table, and at size 2, a can on the carton. */
 static bench_workload make_workload(size_t size)
 {
@@ -59,9 +51,9 @@ static bench_workload make_workload(size_t size)
     for (size_t n = 0; n < PARTICLES; n++) {
         for (size_t i = 0; i < input->body_count; i++) {
             pk_pose3 *pose = &input->poses[n][i];
-            pose->translation = scatter(&random, POSITION_SIGMA_M);
+            pose->translation = normal_vector(&random, POSITION_SIGMA_M);
             pose->translation.z += heights_m[i];
-            pose->rotation = pk_quat_exp(scatter(&random, pk_radians(ROTATION_SIGMA_DEG)));
+            pose->rotation = pk_quat_exp(normal_vector(&random, pk_radians(ROTATION_SIGMA_DEG)));
         }
     }
     return (bench_workload){.input = input, .items = PARTICLES, .answer_count = PARTICLES};

@@ -185,8 +185,7 @@ static void reweight(pk_handeye_graph *graph)
         graph->scratch[i] = sighting->weight;
     }
 
-    pk_sort(graph->sighting_count, graph->scratch);
-    const double median = pk_sorted_quantile(graph->sighting_count, graph->scratch, 0.5);
+    const double median = pk_median(graph->sighting_count, graph->scratch);
     for (size_t i = 0; i < graph->sighting_count; i++) {
         double *weight = &graph->sightings[i].weight;
         *weight = 1 / (1 + pk_square(*weight / fmax(2 * median, MIN_DISTANCE_M)));

@@ -85,8 +85,7 @@ static double median_square(pk_handeye_graph *graph, size_t first_axis, size_t a
         const double *error = &graph->sightings[i].factor.error[first_axis];
         graph->scratch[i] = pk_dot(axes, error, error);
     }
-    pk_sort(graph->sighting_count, graph->scratch);
-    return pk_sorted_quantile(graph->sighting_count, graph->scratch, 0.5);
+    return pk_median(graph->sighting_count, graph->scratch);
 }
 
 static void rescale(pk_handeye_graph *graph, double lateral_variance, double depth_variance)

@@ -10,13 +10,6 @@ bool pk_pose2_is_finite(pk_pose2 pose)
     return isfinite(pose.x) && isfinite(pose.y) && isfinite(pose.heading);
 }
 
-pk_pose2 pk_pose2_interpolate(pk_pose2 from, pk_pose2 to, double fraction)
-{
-    const double turn = pk_wrap_angle(to.heading - from.heading);
-    return (pk_pose2){from.x + fraction * (to.x - from.x), from.y + fraction * (to.y - from.y),
-                      pk_wrap_angle(from.heading + fraction * turn)};
-}
-
 static pk_mat3 turned(pk_mat3 covariance, double angle)
 {
     const double c = cos(angle);

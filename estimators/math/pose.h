@@ -7,9 +7,6 @@
 
 bool pk_pose2_is_finite(pk_pose2 pose);
 
-/** Straight in position and the short way round in heading; `fraction` 0 gives `from`. */
-pk_pose2 pk_pose2_interpolate(pk_pose2 from, pk_pose2 to, double fraction);
-
 /** The covariance of (x, y, heading) along the axes of the parent frame. */
 pk_mat3 pk_pose2_parent_covariance(const pk_pose2_estimate *estimate);
 

@@ -50,6 +50,12 @@ double pk_sorted_quantile(size_t count, const double *sorted, double probability
     return sorted[below] + (position - (double)below) * (sorted[below + 1] - sorted[below]);
 }
 
+double pk_median(size_t count, double *values)
+{
+    pk_sort(count, values);
+    return pk_sorted_quantile(count, values, 0.5);
+}
+
 /* Stirling's series, since lgamma writes a global. */
 static double log_gamma(double x)
 {

@@ -9,6 +9,9 @@ void pk_sort(size_t count, double *values);
 /** The quantile of at least one sorted value, interpolated linearly; 0.5 gives the median. */
 double pk_sorted_quantile(size_t count, const double *sorted, double probability);
 
+/** The median of at least one value. It leaves them sorted. */
+double pk_median(size_t count, double *values);
+
 /** The probability that a chi-square variable is at most `value`. */
 double pk_chi_square_cdf(double value, double degrees_of_freedom);
 

@@ -55,8 +55,7 @@ static double median_depth(const face_depths *face)
     for (size_t i = 0; i < face->count; i++) {
         sorted[i] = face->metres[i];
     }
-    pk_sort(face->count, sorted);
-    return pk_sorted_quantile(face->count, sorted, 0.5);
+    return pk_median(face->count, sorted);
 }
 
 /** On a plane the inverse depth is linear in the ray, so holes to one side leave no bias. */

@@ -171,7 +171,7 @@ void begin_envelope_section(const trial *finished, page *report)
               "%s. The line is the estimate less the truth, and the shade is what the estimator "
               "claims. An honest one with Gaussian errors is inside 99.7%% of the time. Each plot "
               "has its own scale, which may cut off a brief peak.",
-              finished->plan->simulated ? "The first simulated trial" : "The recording");
+              trial_origin(finished));
 }
 
 char *describe_latest_error(const error_series *series, size_t which)
@@ -184,4 +184,9 @@ char *describe_latest_error(const error_series *series, size_t which)
     return isnan(latest.error)
                ? format_text("σ %.3f m", latest.sigma)
                : format_text("off %.3f, σ %.3f m", fabs(latest.error), latest.sigma);
+}
+
+const char *trial_origin(const trial *finished)
+{
+    return finished->plan->simulated ? "The first simulated trial" : "The recording";
 }

@@ -39,3 +39,6 @@ void begin_envelope_section(const trial *finished, page *report);
 
 /** An estimator's latest error and sigma, which are in metres, in words. The caller frees them. */
 char *describe_latest_error(const error_series *series, size_t which);
+
+/** What a report's figures show, to begin a sentence or a heading. */
+const char *trial_origin(const trial *finished);

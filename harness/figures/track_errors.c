@@ -115,8 +115,7 @@ static void write_envelopes(const planar_tracks *tracks, size_t which, page *rep
 void tracks_write_errors(const planar_tracks *tracks, page *report)
 {
     const bool has_truth = tracks_have_truth(tracks);
-    const char *origin =
-        tracks->run->plan->simulated ? "The first simulated trial" : "The recording";
+    const char *origin = trial_origin(tracks->run);
 
     page_section(report, has_truth ? "Error over time" : "Claimed uncertainty over time");
     page_note(report, "%s%s. Each point is the root mean square over a short span.", origin,

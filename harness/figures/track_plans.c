@@ -1,4 +1,5 @@
 /** Planar tracks, seen from above. */
+#include "harness/figures/errors.h"
 #include "harness/figures/ranks.h"
 #include "harness/figures/tracks.h"
 #include "harness/presentation.h"
@@ -263,7 +264,7 @@ void tracks_write_plans(const planar_tracks *tracks, page *report)
     page_note(report,
               "%s, seen from above in metres. A track starts at its dot, and ends in an arrowhead "
               "with its 3σ ellipse.%s",
-              tracks->run->plan->simulated ? "The first simulated trial" : "The recording",
+              trial_origin(tracks->run),
               tracks_have_truth(tracks) ? " A black outline is where the robot truly ended." : "");
     for (size_t which = 0; which < count; which++) {
         write_plan(tracks, which, width, report);

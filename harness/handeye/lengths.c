@@ -1,5 +1,6 @@
 /* Wrong units, and a wrong board size. */
 #include "harness/handeye/parts.h"
+#include "math/statistics.h"
 #include "math/vector.h"
 
 #include <stdlib.h>
@@ -31,7 +32,7 @@ static double median_distance(const pose_file *file)
     for (size_t i = 0; i < file->rows.count; i++) {
         distances[i] = pk_vec3_norm(file->rows.items[i].position);
     }
-    const double median = median_of(file->rows.count, distances);
+    const double median = pk_median(file->rows.count, distances);
     free(distances);
     return median;
 }

@@ -28,12 +28,6 @@ static const double LEAST_SCALE = 1e-4;
 static const double NOISIEST_ROTATION_RAD = 0.1;
 static const double NOISIEST_SHARE_OF_RANGE = 0.05;
 
-double median_of(size_t count, double *values)
-{
-    pk_sort(count, values);
-    return pk_sorted_quantile(count, values, 0.5);
-}
-
 pk_pose3 anchor_from_mount(pk_handeye_setup setup, pk_pose3 T_base_hand)
 {
     return setup == PK_EYE_IN_HAND ? T_base_hand : pk_pose3_inverse(T_base_hand);
@@ -151,12 +145,12 @@ static void judge(rough_fit *fit, size_t count, const pk_handeye_pair *pairs, do
         scratch[i] = residual_of(fit, pairs[i]).translation_m;
         fit->score += rough_misfit(fit, pairs[i]) / (double)count;
     }
-    fit->translation_m = median_of(count, scratch);
+    fit->translation_m = pk_median(count, scratch);
 
     for (size_t i = 0; i < count; i++) {
         scratch[i] = residual_of(fit, pairs[i]).rotation_rad;
     }
-    fit->rotation_rad = median_of(count, scratch);
+    fit->rotation_rad = pk_median(count, scratch);
     fit->fits = fit->rotation_rad < NOISIEST_ROTATION_RAD &&
                 fit->translation_m < NOISIEST_SHARE_OF_RANGE * fit->scale * fit->range_m;
 }
@@ -168,7 +162,7 @@ rough_fit rough_fit_pairs(pk_handeye_setup setup, size_t count, const pk_handeye
         scratch[i] = pk_vec3_norm(pairs[i].T_camera_target.translation);
     }
     rough_fit fit = {
-        .setup = setup, .scale = 1, .range_m = median_of(count, scratch) + SMALLEST_ERROR};
+        .setup = setup, .scale = 1, .range_m = pk_median(count, scratch) + SMALLEST_ERROR};
     fit_rotations(&fit, count, pairs);
     fit_translations(&fit, count, pairs);
 
@@ -177,7 +171,7 @@ rough_fit rough_fit_pairs(pk_handeye_setup setup, size_t count, const pk_handeye
         for (size_t i = 0; i < count; i++) {
             scratch[i] = rough_misfit(&fit, pairs[i]);
         }
-        const double limit = median_of(count, scratch) + KEPT_MISFIT;
+        const double limit = pk_median(count, scratch) + KEPT_MISFIT;
 
         size_t kept_count = 0;
         for (size_t i = 0; i < count; i++) {

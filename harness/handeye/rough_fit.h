@@ -23,6 +23,3 @@ double rough_misfit(const rough_fit *fit, pk_handeye_pair pair);
 
 /** The hand's pose in the base for a camera in the hand, and else its inverse. */
 pk_pose3 anchor_from_mount(pk_handeye_setup setup, pk_pose3 T_base_hand);
-
-/** Sorts at least one value. */
-double median_of(size_t count, double *values);

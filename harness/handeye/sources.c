@@ -3,6 +3,7 @@
 #include "formats/corners.h"
 #include "harness/board/folder.h"
 #include "harness/handeye/parts.h"
+#include "math/statistics.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -67,7 +68,7 @@ static void find_poses(loading *job, const pk_camera *camera, const corner_list 
         }
     }
 
-    const double usual_px = file->rows.count == 0 ? 0 : median_of(file->rows.count, errors_px);
+    const double usual_px = file->rows.count == 0 ? 0 : pk_median(file->rows.count, errors_px);
     if (usual_px > POOR_REPROJECTION_PX) {
         handeye_warn(job->data,
                      "%s: the corners reproject %.1f px off; check the intrinsics, and the "

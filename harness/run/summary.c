@@ -139,8 +139,7 @@ static metric_summary summarise(size_t count, double *values, size_t degrees_of_
         return result;
     }
 
-    pk_sort(count, values);
-    result.values[STATISTIC_MEDIAN] = pk_sorted_quantile(count, values, 0.5);
+    result.values[STATISTIC_MEDIAN] = pk_median(count, values);
     result.values[STATISTIC_P95] = pk_sorted_quantile(count, values, 0.95);
     result.values[STATISTIC_MAX] = values[count - 1];
     average(count, values, &result);

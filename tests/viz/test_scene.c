@@ -112,11 +112,11 @@ TEST(a_triangle_of_a_mesh_shows_only_from_outside)
     const pk_vec3 vertices[] = {{0, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     scene_view *view = begin((viewpoint){0});
     const double area = pk_square(pixels_per_metre(view)) / 2;
-    scene_mesh(view, pk_pose3_identity(), vertices, 1, (uint32_t[]){0, 1, 2}, BLACK);
+    scene_face(view, 3, vertices, BLACK);
     assert_near(ink(paint(view)), area, 0.05 * area);
 
     view = begin((viewpoint){0});
-    scene_mesh(view, pk_pose3_identity(), vertices, 1, (uint32_t[]){0, 2, 1}, BLACK);
+    scene_face(view, 3, (pk_vec3[]){vertices[0], vertices[2], vertices[1]}, BLACK);
     assert_near(ink(paint(view)), 0, 0);
 }
 

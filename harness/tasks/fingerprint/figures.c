@@ -1,5 +1,6 @@
 #include "harness/tasks/fingerprint/figures.h"
 
+#include "harness/figures/errors.h"
 #include "harness/figures/ranks.h"
 #include "harness/tasks/fingerprint/fingerprint.h"
 
@@ -89,11 +90,6 @@ void fingerprint_draw_history(const trial *run, bool with_legend, draw_list *lis
                        area);
 }
 
-static const char *origin_of(const trial *finished)
-{
-    return finished->plan->simulated ? "The first simulated trial" : "The recording";
-}
-
 static void write_profiles(const trial *finished, page *report)
 {
     const fingerprint_briefing *briefing = finished->source.briefing;
@@ -104,7 +100,7 @@ static void write_profiles(const trial *finished, page *report)
     page_note(report,
               "%s. Each reading stands where the estimator believed itself to be, with any gain "
               "that it estimated taken out. Peaks that lie beside the survey's show its error.",
-              origin_of(finished));
+              trial_origin(finished));
     for (size_t which = 0; which < finished->estimator_count; which++) {
         pk_fingerprint_sample *readings = NULL;
         const signal_profile profile = fingerprint_profile(finished, which, &readings);
@@ -118,7 +114,7 @@ static void write_history(const trial *finished, page *report)
     const bool has_truth = fingerprint_has_truth(finished);
     page_section(report, has_truth ? "Error over time" : "Claimed uncertainty over time");
     page_note(report, "%s%s. Each point is the root mean square over a short span.",
-              origin_of(finished),
+              trial_origin(finished),
               has_truth ? "" : " has no truth, so these are the estimators' own claims");
 
     draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, HISTORY_HEIGHT);
@@ -162,7 +158,7 @@ static void write_calibrations(const trial *finished, page *report)
             page_note(report,
                       "%s, at its end. The scale is true travel over the odometer's, ± 1σ. The "
                       "sensor is compared with the survey's.",
-                      origin_of(finished));
+                      trial_origin(finished));
             page_table(report, COUNT_OF(headings), headings);
             started = true;
         }

@@ -1,4 +1,5 @@
 /** The hand-eye task's sections of the report. */
+#include "harness/figures/errors.h"
 #include "harness/figures/ranks.h"
 #include "harness/tasks/handeye/draw.h"
 #include "math/scalar.h"
@@ -24,7 +25,7 @@ static void add_figure(page *report, draw_list *picture, const char *caption)
 static void write_scene(const trial *finished, page *report)
 {
     const handeye_truth *truth = finished->source.truth;
-    page_section(report, truth->simulated ? "The first simulated trial" : "The recording");
+    page_section(report, trial_origin(finished));
 
     draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, SCENE_HEIGHT);
     handeye_draw_scene(finished, (viewpoint){0}, picture, draw_list_bounds(picture));

@@ -6,6 +6,7 @@
 #include "math/pose.h"
 #include "math/scalar.h"
 #include "math/vector.h"
+#include "sim/noise.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -89,31 +90,22 @@ static bool prepare_world(const scenario *plan, void **prepared, failure *why)
     return true;
 }
 
-static pk_vec3 draw_vector(pk_random *random, double sigma)
-{
-    pk_vec3 drawn;
-    drawn.x = pk_random_normal(random, sigma);
-    drawn.y = pk_random_normal(random, sigma);
-    drawn.z = pk_random_normal(random, sigma);
-    return drawn;
-}
-
 static pk_vec3 draw_direction(pk_random *random, double length)
 {
-    const pk_vec3 drawn = draw_vector(random, 1);
+    const pk_vec3 drawn = normal_vector(random, 1);
     return pk_vec3_scale(drawn, length / pk_vec3_norm(drawn));
 }
 
 static pk_pose3 draw_mounting(const mounting_settings *mounting, pk_random random)
 {
     pk_pose3 offset;
-    offset.translation = draw_vector(&random, mounting->translation_sigma_m);
+    offset.translation = normal_vector(&random, mounting->translation_sigma_m);
     if (mounting->any_rotation) {
-        const pk_vec3 axis = draw_vector(&random, 1);
+        const pk_vec3 axis = normal_vector(&random, 1);
         offset.rotation =
             pk_quat_normalize((pk_quat){axis.x, axis.y, axis.z, pk_random_normal(&random, 1)});
     } else {
-        offset.rotation = pk_quat_exp(draw_vector(&random, mounting->rotation_sigma_rad));
+        offset.rotation = pk_quat_exp(normal_vector(&random, mounting->rotation_sigma_rad));
     }
     return pk_pose3_compose(DESIGNED_T_HAND_CAMERA, offset);
 }
@@ -227,8 +219,8 @@ static pk_pose3 report_hand(simulation *world)
 {
     const handeye_world *settings = world->setup->settings;
     pk_twist3 error;
-    error.translation = draw_vector(&world->hand_random, settings->hand_sigma_m);
-    error.rotation = draw_vector(&world->hand_random, settings->hand_sigma_rad);
+    error.translation = normal_vector(&world->hand_random, settings->hand_sigma_m);
+    error.rotation = normal_vector(&world->hand_random, settings->hand_sigma_rad);
     return pk_pose3_compose(world->truth.T_base_hand, pk_pose3_exp(error));
 }
 

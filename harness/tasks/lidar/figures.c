@@ -1,5 +1,6 @@
 #include "harness/tasks/lidar/figures.h"
 
+#include "harness/figures/errors.h"
 #include "harness/figures/ranks.h"
 #include "harness/tasks/lidar/lidar.h"
 #include "math/scalar.h"
@@ -83,8 +84,7 @@ static void write_maps(const planar_tracks *tracks, page *report)
               "%s: %zu of its %zu scans, each drawn at the pose estimated for it. Good poses give "
               "thin walls. No loop is closed, so drift shows as doubled walls where the robot "
               "comes back.%s",
-              finished->plan->simulated ? "The first simulated trial" : "The recording",
-              truth->clouds.count, truth->track.count,
+              trial_origin(finished), truth->clouds.count, truth->track.count,
               truth->people.count > 0 ? " People who walk by leave faint streaks." : "");
 
     // The leader's map is large, and the others share rows unless the ground is a long strip.

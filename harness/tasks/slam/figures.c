@@ -1,4 +1,5 @@
 /** The SLAM task's sections of the report. */
+#include "harness/figures/errors.h"
 #include "harness/figures/ranks.h"
 #include "harness/tasks/slam/draw.h"
 
@@ -12,11 +13,6 @@ static const double HISTORY_HEIGHT = 230;
 static const double ENVELOPE_HEIGHT = 165;
 static const double TRACKING_HEIGHT = 190;
 static const double PLOT_GAP = 20;
-
-static const char *origin_of(const trial *finished)
-{
-    return finished->plan->simulated ? "The first simulated trial" : "The recording";
-}
 
 static const char *name_of(const trial *finished, size_t which)
 {
@@ -53,7 +49,7 @@ static void write_maps(const trial *finished, page *report)
     page_note(report,
               "%s, at its end. Landmarks that were seen from about one place share a colour. "
               "A blot of that colour marks their mean viewpoints.",
-              origin_of(finished));
+              trial_origin(finished));
     write_map(finished, slam_leader(finished), report);
 
     legend_entry *entries = allocate(finished->estimator_count, sizeof *entries);
@@ -121,7 +117,7 @@ static void write_landmarks(const trial *finished, page *report)
 {
     page_section(report, "Landmarks and lost frames");
     page_note(report, "%s. The dashed grey line is how many landmarks `%s` would have had.",
-              origin_of(finished), name_of(finished, slam_leader(finished)));
+              trial_origin(finished), name_of(finished, slam_leader(finished)));
     write_counts(finished, report);
 
     draw_list *picture = draw_list_create(PAGE_FULL_WIDTH, HISTORY_HEIGHT);
@@ -141,7 +137,7 @@ static void write_images(const trial *finished, page *report)
 
     page_section(report, "What the camera saw");
     page_note(report, "%s: the last frame, and what `%s` made of its features.",
-              origin_of(finished), name_of(finished, leader));
+              trial_origin(finished), name_of(finished, leader));
 
     legend_entry entries[MOST_LEGEND_ENTRIES];
     const size_t count = slam_list_feature_uses(entries);
@@ -162,7 +158,7 @@ static void write_histories(const trial *finished, page *report)
     const bool has_truth = slam_has_truth(finished);
     page_section(report, has_truth ? "Error over time" : "Claimed uncertainty over time");
     page_note(report, "%s%s. Each point is the root mean square over a short span.",
-              origin_of(finished),
+              trial_origin(finished),
               has_truth ? ", with no alignment beyond the start"
                         : " has no truth, so these are the estimators' own claims");
 

@@ -127,12 +127,10 @@ TEST(a_quarter_circle_ends_one_radius_ahead_and_one_to_the_left)
     assert_near(end.y, 2, 1e-14);
 }
 
-TEST(angles_wrap_and_interpolate_the_short_way)
+TEST(angles_wrap_into_one_turn)
 {
     assert_near(pk_wrap_angle(-PK_PI), PK_PI, 0);
     assert_near(pk_wrap_angle(1 - 200 * PK_PI), 1, 1e-12);
-    const pk_pose2 middle = pk_pose2_interpolate((pk_pose2){0, 0, 3}, (pk_pose2){2, 0, -3}, 0.5);
-    assert_near(fabs(middle.heading), PK_PI, 1e-12);
 }
 
 int main(void)
@@ -143,7 +141,7 @@ int main(void)
         cmocka_unit_test(a_screw_motion_is_two_halves_and_log_undoes_exp),
         cmocka_unit_test(planar_poses_agree_with_spatial_ones),
         cmocka_unit_test(a_quarter_circle_ends_one_radius_ahead_and_one_to_the_left),
-        cmocka_unit_test(angles_wrap_and_interpolate_the_short_way),
+        cmocka_unit_test(angles_wrap_into_one_turn),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
