@@ -21,7 +21,8 @@ points_of() {
 expect_same_place() {
     paste -d ' ' <(grep -v '^#' "$2/default/trajectory.tum") \
         <(grep -v '^#' "$1/default/trajectory.tum") |
-        awk 'NR == 100 { exit ($2 - $10)^2 + ($3 - $11)^2 + ($4 - $12)^2 > 0.15^2 }' ||
+        awk 'NR == 100 { near = ($2 - $10)^2 + ($3 - $11)^2 + ($4 - $12)^2 <= 0.15^2 }
+             END { exit !near }' ||
         fail "$1 puts the robot elsewhere"
 }
 
