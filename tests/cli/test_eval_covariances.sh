@@ -57,7 +57,7 @@ expect_status 0 eval truth.txt scaled.txt --align sim3 --json
 expect_anees 1 4
 
 behaviour "a covariance stays with its pose through sorting and matching"
-(cube 0.1 1 0 "$orientation 1 0 0 1 0 1" | head -n 8 && tail -n 8 estimate.txt) | tac >mixed.txt
+(cube 0.1 1 0 "$orientation 1 0 0 1 0 1" | sed -n 1,8p && tail -n 8 estimate.txt) | tac >mixed.txt
 tail -n 8 truth.txt >late.txt
 expect_status 0 eval late.txt mixed.txt --align none --json
 expect_anees 1 4
