@@ -32,6 +32,15 @@ file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.c)
 add_library(posekeel_fuzz OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
 target_link_libraries(posekeel_fuzz PRIVATE posekeel_harness)
 
+# The robustness tests share one table of estimators, and one of them stands in for the allocator.
+file(GLOB subjects CONFIGURE_DEPENDS estimators/robustness/*subject*.c)
+add_library(posekeel_test_subjects OBJECT ${subjects})
+target_link_libraries(posekeel_test_subjects PRIVATE posekeel_internals)
+target_link_libraries(test_estimators_robustness_refusal PRIVATE posekeel_test_subjects)
+target_link_libraries(test_estimators_robustness_allocation PRIVATE posekeel_test_subjects)
+target_link_options(test_estimators_robustness_allocation PRIVATE
+                    "LINKER:--wrap=malloc,--wrap=calloc,--wrap=free")
+
 # Each test_*.sh drives the command from outside. It gets the command's path in POSEKEEL.
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.sh)
 foreach(script IN LISTS scripts)

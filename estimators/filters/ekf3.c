@@ -14,6 +14,25 @@ typedef int pk_lane_mask;
 #define PK_LANES_NAME(name) name
 #include "filters/ekf3_steps.h"
 
+/** A larger state or variance is taken for a mistake. Single precision can hold it too. */
+static const pk_real LARGEST = (pk_real)1e30;
+
+PK_LANES_FUNCTION pk_real magnitude(pk_real value)
+{
+    return _Generic(value, float : fabsf, default : fabs)(value);
+}
+
+/** False for NaN too. */
+PK_LANES_FUNCTION bool is_plausible(const pk_real state[3], pk_real variance_sum)
+{
+    return magnitude(state[0]) + magnitude(state[1]) + magnitude(state[2]) + variance_sum < LARGEST;
+}
+
+PK_LANES_FUNCTION bool input_is_plausible(const ekf3_input *in)
+{
+    return is_plausible(in->x, in->P[0][0] + in->P[1][1] + in->P[2][2] + in->R[0][0] + in->R[1][1]);
+}
+
 PK_LANES_FUNCTION ekf3_input gather(const pk_ekf3 *filter, const pk_ekf3_measurement *measurement)
 {
     const pk_real *x = filter->state;
@@ -53,7 +72,7 @@ static pk_status check_input(const ekf3_input *in)
     for (int i = 0; i < 3; i++) {
         sum += in->x[i] + in->P[i][0] + in->P[i][1] + in->P[i][2] + in->H[0][i] + in->H[1][i];
     }
-    if (!isfinite(sum)) {
+    if (!isfinite(sum) || !input_is_plausible(in)) {
         return PK_INVALID_ARGUMENT;
     }
 
@@ -112,7 +131,7 @@ pk_status pk_ekf3_correct(pk_ekf3 *filter, const pk_ekf3_measurement *measuremen
     const ekf3_input in = gather(filter, measurement);
     ekf3_output out;
     ekf3_steps(&in, &out);
-    if (!ekf3_is_sound(&in, &out)) {
+    if (!ekf3_is_sound(&in, &out) || !input_is_plausible(&in)) {
         return correct_with_care(filter, measurement, gate, result);
     }
 
@@ -155,11 +174,10 @@ pk_status pk_ekf3_predict(pk_ekf3 *filter, const pk_ekf3_motion *motion)
             sum += moved.covariance.m[i][j];
         }
         moved.state[i] = motion->state[i];
-        sum += moved.state[i];
         noise_is_valid = noise_is_valid && motion->noise.m[i][i] >= 0;
     }
 
-    if (!isfinite(sum)) {
+    if (!isfinite(sum) || !is_plausible(moved.state, sum)) {
         return PK_INVALID_ARGUMENT;
     }
     if (!noise_is_valid || !is_positive(&filter->covariance) || !is_positive(&moved.covariance)) {

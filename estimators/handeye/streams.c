@@ -266,8 +266,8 @@ static bool refine(const stream_pair *streams, pk_handeye_time_offset *offset)
 pk_status pk_handeye_find_time_offset(const pk_pose_stream *robot, const pk_pose_stream *target,
                                       double max_offset_s, pk_handeye_time_offset *offset)
 {
-    if (!offset || !stream_is_valid(robot) || !stream_is_valid(target) || !isfinite(max_offset_s) ||
-        max_offset_s <= 0) {
+    if (!offset || !stream_is_valid(robot) || !stream_is_valid(target) ||
+        !(max_offset_s > 0 && max_offset_s < LARGEST_TIME_S)) {
         return PK_INVALID_ARGUMENT;
     }
     if (robot->count < FEWEST_WINDOWS || target->count < FEWEST_WINDOWS) {
@@ -294,7 +294,7 @@ pk_status pk_handeye_pair_streams(const pk_pose_stream *robot, const pk_pose_str
                                   size_t *count)
 {
     if (!pairs || !count || !stream_is_valid(robot) || !stream_is_valid(target) ||
-        !isfinite(offset_s)) {
+        !(fabs(offset_s) < 2 * LARGEST_TIME_S)) {
         return PK_INVALID_ARGUMENT;
     }
 

@@ -16,6 +16,7 @@ enum {
 static const double SETTLED_STEP = 1e-9;
 
 static const double FARTHEST_M = 1e4;
+static const double LARGEST_HEADING_RAD = 1e8;
 
 /* Keeps the covariance of a perfect fit positive definite. */
 static const double SMALLEST_SIGMA_M = 1e-4;
@@ -192,7 +193,7 @@ pk_status pk_point_icp_match(pk_point_icp *icp, const pk_scan *fixed, const pk_s
 {
     if (icp == NULL || fixed == NULL || moving == NULL || result == NULL ||
         !pk_scan_is_valid(fixed) || !pk_scan_is_valid(moving) || !pk_pose2_is_finite(guess) ||
-        hypot(guess.x, guess.y) > FARTHEST_M) {
+        hypot(guess.x, guess.y) > FARTHEST_M || fabs(guess.heading) > LARGEST_HEADING_RAD) {
         return PK_INVALID_ARGUMENT;
     }
     if (fixed->count > icp->config.max_points || moving->count > icp->config.max_points) {

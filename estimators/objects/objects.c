@@ -17,6 +17,9 @@ static const double FARTHEST_M = 1e7;
 static const double LEAST_VARIANCE = 1e-16;
 static const double GREATEST_VARIANCE = 1e6;
 
+/** Above that of any pose whose six variances are allowed. */
+static const double GREATEST_DENSITY = 1e48;
+
 struct pk_objects {
     pk_objects_config config;
     const pk_shape **classes;
@@ -74,7 +77,7 @@ static bool is_valid(const pk_objects_config *config)
            config->max_detections <= MOST_DETECTIONS && config->particles >= 1 &&
            config->particles <= MOST_PARTICLES && config->rule_sigma_m > 0 &&
            config->rule_sigma_m < FARTHEST_M && config->new_object_threshold >= 0 &&
-           isfinite(config->new_object_threshold);
+           config->new_object_threshold <= GREATEST_DENSITY;
 }
 
 static bool reserve(pk_objects *objects)

@@ -1,4 +1,3 @@
-#include "math/dense.h"
 #include "math/vector.h"
 #include "qr/locate.h"
 #include "qr/pattern_fit.h"
@@ -14,6 +13,7 @@ enum {
 
 /** Bounds of sense, far beyond any real camera. */
 static const double LARGEST_PX = 1e6;
+static const double LARGEST_DISTORTION = 1e6;
 static const double LARGEST_DEPTH_SIGMA = 1;
 
 struct pk_qr_detector {
@@ -41,11 +41,11 @@ pk_qr_detector_config pk_qr_detector_defaults(pk_camera camera)
 static bool config_is_valid(const pk_qr_detector_config *config)
 {
     const pk_camera *camera = &config->camera;
-    const double distortion[] = {camera->k1, camera->k2, camera->p1, camera->p2, camera->k3};
+    const double distortion = fabs(camera->k1) + fabs(camera->k2) + fabs(camera->k3) +
+                              fabs(camera->p1) + fabs(camera->p2);
     return camera->fx >= 1 && camera->fx <= LARGEST_PX && camera->fy >= 1 &&
            camera->fy <= LARGEST_PX && fabs(camera->cx) <= LARGEST_PX &&
-           fabs(camera->cy) <= LARGEST_PX &&
-           pk_all_finite(sizeof distortion / sizeof *distortion, distortion) &&
+           fabs(camera->cy) <= LARGEST_PX && distortion <= LARGEST_DISTORTION &&
            config->pixel_sigma_px >= 0 && config->pixel_sigma_px <= LARGEST_PX &&
            config->depth_sigma_m_per_m2 > 0 && config->depth_sigma_m_per_m2 <= LARGEST_DEPTH_SIGMA;
 }

@@ -137,17 +137,29 @@ void pk_slam_destroy(pk_slam *slam)
     }
 }
 
-static bool is_valid_feature(const pk_feature *feature)
+/** Any bits make a binary descriptor; only the paper's method reads them as numbers. */
+static bool is_valid_descriptor(pk_slam_method method, const pk_descriptor *descriptor)
 {
-    return is_valid_point(feature->position) && feature->position.z > 0 &&
+    for (size_t i = 0; method == PK_SLAM_PAPER && i < PK_SURF_VALUES; i++) {
+        if (!is_within((double)descriptor->surf.values[i], -ABSURD, ABSURD)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_valid_feature(pk_slam_method method, const pk_feature *feature)
+{
+    return is_valid_descriptor(method, &feature->descriptor) && is_valid_point(feature->position) &&
+           feature->position.z > 0 &&
            is_plausible_covariance(3, (const double *)feature->covariance.m) &&
            isfinite(pk_mahalanobis3(feature->position, feature->covariance));
 }
 
-static bool is_valid_frame(const pk_slam_frame *frame)
+static bool is_valid_frame(pk_slam_method method, const pk_slam_frame *frame)
 {
     for (size_t i = 0; i < frame->feature_count; i++) {
-        if (!frame->features || !is_valid_feature(&frame->features[i])) {
+        if (!frame->features || !is_valid_feature(method, &frame->features[i])) {
             return false;
         }
     }
@@ -168,7 +180,7 @@ pk_status pk_slam_update(pk_slam *slam, const pk_slam_frame *frame, pk_slam_resu
     if (frame->feature_count > slam->config.max_features) {
         return PK_FULL;
     }
-    if (!is_valid_frame(frame)) {
+    if (!is_valid_frame(slam->config.method, frame)) {
         return PK_INVALID_ARGUMENT;
     }
 
@@ -221,12 +233,12 @@ pk_status pk_slam_export(const pk_slam *slam, pk_slam_map *map)
 }
 
 /** The filter checks the covariance. */
-static bool is_valid_map(const pk_slam_map *map)
+static bool is_valid_map(pk_slam_method method, const pk_slam_map *map)
 {
     for (size_t i = 0; i < map->landmark_count; i++) {
         const pk_slam_landmark *landmark = &map->landmarks[i];
         if (!is_valid_point(landmark->position) || !is_valid_point(landmark->viewpoint) ||
-            landmark->id > UINT64_MAX / 2) {
+            !is_valid_descriptor(method, &landmark->descriptor) || landmark->id > UINT64_MAX / 2) {
             return false;
         }
     }
@@ -241,5 +253,8 @@ pk_status pk_slam_import(pk_slam *slam, const pk_slam_map *map)
     if (map->landmark_count > slam->config.max_landmarks) {
         return PK_FULL;
     }
-    return is_valid_map(map) ? slam->pipeline->import_map(slam->state, map) : PK_INVALID_ARGUMENT;
+    if (!is_valid_map(slam->config.method, map)) {
+        return PK_INVALID_ARGUMENT;
+    }
+    return slam->pipeline->import_map(slam->state, map);
 }

@@ -1,6 +1,7 @@
 /**
  * A Kalman filter with three states and measurements of two numbers. Its correction is the kernel
  * of the sequential extended Kalman filter of Cruz, Llanos, Munhoz, Conde and Borges.
+ * States and variances whose sizes add up to 1e30 or more are invalid arguments.
  */
 #pragma once
 
