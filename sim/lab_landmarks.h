@@ -10,7 +10,7 @@ enum {
 typedef struct {
     double range_sigma_m;
     double bearing_sigma_rad; /**< Of azimuth and of elevation. */
-    double missed_share;  /**< That a point in plain view is not detected. */
+    double missed_share;      /**< That a point in plain view is not detected. */
 } lab_landmark_noise;
 
 /** Hochdorfer and Schlegel's 0.05 m and 0.3 degrees; three points in ten are missed. */

@@ -17,9 +17,10 @@ typedef int pk_lane_mask;
 /** A larger state or variance is taken for a mistake. Single precision can hold it too. */
 static const pk_real LARGEST = (pk_real)1e30;
 
+/** A freestanding build would call libm for a plain fabs. */
 PK_LANES_FUNCTION pk_real magnitude(pk_real value)
 {
-    return _Generic(value, float : fabsf, default : fabs)(value);
+    return _Generic(value, float : __builtin_fabsf, default : __builtin_fabs)(value);
 }
 
 /** False for NaN too. */

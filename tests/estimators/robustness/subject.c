@@ -8,9 +8,9 @@
 void for_each_method(void (*check)(const subject *tested, int method))
 {
     const subject *const lists[] = {planar_subjects, lidar_subjects, handeye_subjects,
-                                    camera_subjects};
+                                    camera_subjects, NULL};
 
-    for (size_t list = 0; list < sizeof lists / sizeof *lists; list++) {
+    for (size_t list = 0; lists[list] != NULL; list++) {
         for (const subject *tested = lists[list]; tested->name; tested++) {
             for (int method = 0; method < tested->methods; method++) {
                 check(tested, method);
