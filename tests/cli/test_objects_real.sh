@@ -39,9 +39,8 @@ expect_json ".estimators.default | (.translation_error_m.mean * 1000
     | near($(jq .refined errors.json); 0.001)) and (.raw_translation_error_m.mean * 1000
     | near($(jq .raw errors.json); 0.001))" scored/summary.json
 
-# The goal is 18.5 mm, which the method does not reach yet.
-behaviour "the mean error falls from 21.7 mm to at most 18.9 mm"
-expect_json '(.raw | near(21.7; 0.05)) and .refined <= 18.9' errors.json
+behaviour "the mean error falls from 21.7 mm to at most 18.5 mm"
+expect_json '(.raw | near(21.7; 0.05)) and .refined <= 18.5' errors.json
 
 behaviour "the truth plays no part"
 jq --arg data "$data" '.recording |= {path: "\($data)/\(.path)", models: "\($data)/\(.models)"}' \

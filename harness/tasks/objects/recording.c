@@ -34,6 +34,9 @@ static const option OPTIONS[] = {
      .help = "A folder of obj_NNNNNN.ply, .obj or .stl, and perhaps models_info.json."},
     {"model_unit", CHOICE(recording_settings, model_unit, BOP_MODEL_UNITS), DEFAULT("mm"),
      .help = "Of the meshes."},
+    {"noise_ratio_by_score", NUMBER(recording_settings, noise_ratio_by_score, 1, 100), DEFAULT(2),
+     .help =
+         "Noise along the ray at the lowest `score`, over that at the highest. 1 ignores them."},
     {"cylinders", ROWS(recording_settings, cylinders, CYLINDER_COLUMNS, 0, 1e9), DEFAULT([]),
      .help =
          "Objects that are exact cylinders about z, centred on their origin. They need no mesh."},

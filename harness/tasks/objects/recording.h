@@ -19,6 +19,7 @@ typedef struct {
     const char *path;
     const char *models;
     int model_unit;
+    double noise_ratio_by_score;
     number_rows cylinders;
     const char *cameras;
     const char *truth;

@@ -1,5 +1,6 @@
 /* From BOP's files to shapes and detections, image by image. */
 #include "harness/tasks/objects/recording.h"
+#include "harness/tasks/objects/score_noise.h"
 #include "math/vector.h"
 #include "physics/physics.h"
 
@@ -133,7 +134,7 @@ static bool add_class(objects_recording *loaded, int object_id, failure *why)
     return true;
 }
 
-static bool make_detections(objects_recording *loaded, const detector_noise *noise, failure *why)
+static bool make_detections(objects_recording *loaded, failure *why)
 {
     loaded->detections = allocate(loaded->rows.count, sizeof *loaded->detections);
     for (size_t i = 0; i < loaded->rows.count; i++) {
@@ -142,10 +143,27 @@ static bool make_detections(objects_recording *loaded, const detector_noise *noi
         if (class_index == loaded->object_ids.count && !add_class(loaded, pose->object_id, why)) {
             return false;
         }
-        loaded->detections[i] = (pk_detection){
-            class_index, {pose->T_camera_model, detector_covariance(noise, pose->T_camera_model)}};
+        loaded->detections[i] = (pk_detection){class_index, {.pose = pose->T_camera_model}};
     }
     return true;
+}
+
+static void set_covariances(objects_recording *loaded, const detector_noise *noise)
+{
+    const size_t count = loaded->rows.count;
+    double *factors = allocate(count, sizeof *factors);
+    for (size_t i = 0; i < count; i++) {
+        factors[i] = loaded->rows.items[i].pose->score;
+    }
+    scores_to_noise_factors(count, factors, loaded->settings->noise_ratio_by_score);
+
+    for (size_t i = 0; i < count; i++) {
+        detector_noise own = *noise;
+        own.along_ray_sigma_m *= factors[i];
+        pk_pose3_estimate *detected = &loaded->detections[i].T_world_object;
+        detected->covariance = detector_covariance(&own, detected->pose);
+    }
+    free(factors);
 }
 
 /* Single poses may be wild, so only most of them together speak against a unit. */
@@ -179,9 +197,12 @@ bool recording_load(const recording_settings *settings, const detector_noise *no
                     objects_recording *loaded, failure *why)
 {
     *loaded = (objects_recording){.settings = settings};
-    return bop_results_read(settings->path, &loaded->results, why) && group_rows(loaded, why) &&
-           make_detections(loaded, noise, why) && check_distances(loaded, why) &&
-           recording_load_cameras(loaded, why) && recording_load_truth(loaded, why);
+    if (!bop_results_read(settings->path, &loaded->results, why) || !group_rows(loaded, why) ||
+        !make_detections(loaded, why) || !check_distances(loaded, why)) {
+        return false;
+    }
+    set_covariances(loaded, noise);
+    return recording_load_cameras(loaded, why) && recording_load_truth(loaded, why);
 }
 
 void recording_release(objects_recording *loaded)
