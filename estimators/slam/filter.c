@@ -5,6 +5,7 @@
 #include "math/vector.h"
 #include "slam/triangle_update.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 
 enum {
@@ -56,6 +57,23 @@ bool pk_slam_measurement_is_valid(const pk_slam_filter *filter, const pk_slam_ga
            (filter->config.form != PK_SLAM_FILTER_RANGE_BEARING || measurement->value.x > 0);
 }
 
+/** Lays the wide matrices in one block, with every row starting on a cache line. */
+static bool reserve_wide(pk_slam_filter *filter, size_t side, size_t rows)
+{
+    const size_t stride = filter->stride;
+    const size_t touched_rows = PK_POSE_ERRORS + rows;
+    filter->wide = calloc((side + touched_rows + rows) * stride + LINE_DOUBLES, sizeof(double));
+    if (filter->wide == NULL) {
+        return false;
+    }
+
+    const size_t misalignment = (uintptr_t)filter->wide / sizeof(double) % LINE_DOUBLES;
+    filter->covariance = filter->wide + (LINE_DOUBLES - misalignment);
+    filter->touched = filter->covariance + side * stride;
+    filter->gain_root = filter->touched + touched_rows * stride;
+    return true;
+}
+
 static bool reserve(pk_slam_filter *filter)
 {
     // An odd number of cache lines keeps the entries of a column out of each other's cache sets.
@@ -65,20 +83,17 @@ static bool reserve(pk_slam_filter *filter)
 
     filter->stride = stride;
     filter->landmarks = calloc(filter->config.max_landmarks, sizeof *filter->landmarks);
-    filter->covariance = calloc(side * stride, sizeof(double));
     filter->links = calloc(filter->config.max_observations, sizeof *filter->links);
     filter->innovation_covariance = calloc(rows * rows, sizeof(double));
     filter->innovation = calloc(rows, sizeof(double));
     filter->jacobian = calloc(rows * (PK_POSE_ERRORS + rows), sizeof(double));
-    filter->touched = calloc((PK_POSE_ERRORS + rows) * stride, sizeof(double));
-    filter->gain_root = calloc(rows * stride, sizeof(double));
     filter->correction = calloc(stride, sizeof(double));
     filter->panels =
         calloc(pk_triangle_update_workspace(side, PK_POSE_ERRORS + rows), sizeof(double));
 
-    return filter->landmarks && filter->covariance && filter->links &&
+    return reserve_wide(filter, side, rows) && filter->landmarks && filter->links &&
            filter->innovation_covariance && filter->innovation && filter->jacobian &&
-           filter->touched && filter->gain_root && filter->correction && filter->panels;
+           filter->correction && filter->panels;
 }
 
 pk_status pk_slam_filter_create(const pk_slam_filter_config *config, pk_slam_filter **filter)
@@ -112,13 +127,11 @@ void pk_slam_filter_destroy(pk_slam_filter *filter)
         return;
     }
     free(filter->landmarks);
-    free(filter->covariance);
+    free(filter->wide);
     free(filter->links);
     free(filter->innovation_covariance);
     free(filter->innovation);
     free(filter->jacobian);
-    free(filter->touched);
-    free(filter->gain_root);
     free(filter->panels);
     free(filter->correction);
     free(filter);

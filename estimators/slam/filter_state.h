@@ -32,6 +32,7 @@ struct pk_slam_filter {
     pk_vec3 *landmarks;
 
     size_t stride;      /**< Of every matrix that is as wide as the state. */
+    double *wide;       /**< Owns `covariance`, `touched` and `gain_root`. */
     double *covariance; /**< Row-major. Nothing below the diagonal is ever read. */
 
     // Working memory for a batch with m rows.

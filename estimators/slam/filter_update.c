@@ -7,6 +7,7 @@
 #include "math/dense.h"
 #include "math/scalar.h"
 #include "math/vector.h"
+#include "slam/staircase_product.h"
 #include "slam/triangle_update.h"
 
 #include <cblas.h>
@@ -53,9 +54,13 @@ static void find_gain_root(pk_slam_filter *filter, size_t count)
     cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)rows,
                 (int)width, 1, filter->innovation_covariance, (int)rows, filter->jacobian,
                 (int)width);
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)rows,
-                (int)pk_slam_at(filter->count), (int)width, 1, filter->jacobian, (int)width,
-                filter->touched, (int)stride, 0, filter->gain_root, (int)stride);
+    const pk_staircase_product product = {.steps = count,
+                                          .lead = PK_POSE_ERRORS,
+                                          .left = filter->jacobian,
+                                          .side = pk_slam_at(filter->count),
+                                          .stride = stride,
+                                          .right = filter->touched};
+    pk_staircase_multiply(filter->vectors, &product, filter->gain_root);
 }
 
 /** The left Jacobian of a rotation: how a screw motion bends the path of every point. */
@@ -93,6 +98,30 @@ static void move_state(pk_slam_filter *filter)
     }
 }
 
+/** The rotation's rows of P, as they are once it has lost W' W. Spoils the Jacobian. */
+static void read_corrected_rotation_rows(const pk_slam_filter *filter, size_t rows, double *scratch,
+                                         double *corrected)
+{
+    const size_t stride = filter->stride;
+    const size_t side = pk_slam_at(filter->count);
+    for (size_t axis = 0; axis < 3; axis++) {
+        cblas_dcopy((int)rows, &filter->gain_root[PK_AT_ROTATION + axis], (int)stride,
+                    &filter->jacobian[axis * rows], 1);
+    }
+    const pk_staircase_product loss = {.steps = 1,
+                                       .lead = rows - 3,
+                                       .left = filter->jacobian,
+                                       .side = side,
+                                       .stride = stride,
+                                       .right = filter->gain_root};
+    pk_staircase_multiply(filter->vectors, &loss, scratch);
+
+    read_rows(filter, PK_AT_ROTATION, corrected);
+    for (size_t axis = 0; axis < 3; axis++) {
+        cblas_daxpy((int)side, -1, &scratch[axis * stride], 1, &corrected[axis * stride], 1);
+    }
+}
+
 /**
  * Keeps the invariant errors as they were while the points move: each point's error gains D' times
  * the rotation's, D holding the skew matrices of the moves. So P gains D' M + M' D, where M is the
@@ -102,12 +131,7 @@ static void find_swing(const pk_slam_filter *filter, size_t rows, double *levers
 {
     const size_t stride = filter->stride;
     const size_t side = pk_slam_at(filter->count);
-    const double *root = filter->gain_root;
-
-    // Those rows as they are once P has lost W' W.
-    read_rows(filter, PK_AT_ROTATION, partners);
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, 3, (int)side, (int)rows, -1,
-                &root[PK_AT_ROTATION], (int)stride, root, (int)stride, 1, partners, (int)stride);
+    read_corrected_rotation_rows(filter, rows, levers, partners);
 
     const pk_mat3 half = pk_mat3_scale(pk_mat3_read(&partners[PK_AT_ROTATION], stride), 0.5);
     for (size_t at = 0; at < side; at += 3) {

@@ -137,12 +137,13 @@ static void apply_with_avx512(const pk_triangle_update *update, double *matrix)
     const size_t depth = update->rank + 2 * update->pairs;
     const size_t side = update->side;
 
-    for (size_t row = 0; row < side; row += TILE_ROWS) {
-        const size_t diagonal = row - row % TILE_COLUMNS;
-        const double *down = &panels[diagonal * depth + row % TILE_COLUMNS];
-        for (size_t column = diagonal; column < side; column += TILE_COLUMNS) {
-            update_tile(update, down, &panels[column * depth],
-                        &matrix[row * update->stride + column], side - row, side - column);
+    // The tiles of a square share one panel, which so stays in the nearest cache.
+    for (size_t top = 0; top < side; top += TILE_COLUMNS) {
+        for (size_t column = top; column < side; column += TILE_COLUMNS) {
+            for (size_t row = top; row < top + TILE_COLUMNS && row < side; row += TILE_ROWS) {
+                update_tile(update, &panels[top * depth + (row - top)], &panels[column * depth],
+                            &matrix[row * update->stride + column], side - row, side - column);
+            }
         }
     }
 }
