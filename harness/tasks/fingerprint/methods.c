@@ -172,7 +172,7 @@ static const option TRACKER_OPTIONS[] = {
 const method FINGERPRINT_METHODS[] = {
     {"default", "A particle filter that learns the gain, the odometer's scale and the condition.",
      .settings = {TRACKER_OPTIONS, sizeof(tracker_settings)}, FOLLOWER(TRACKER)},
-    {"odometer", "The odometer alone.", FOLLOWER(ODOMETER)},
+    {"odometry", "The odometer alone.", FOLLOWER(ODOMETER)},
     {"paper", "Chen et al.'s five-cell least-squares match, correcting the odometer in an EKF.",
      .settings = {PAPER_OPTIONS, sizeof(paper_settings)}, FOLLOWER(PAPER)},
     {0},
