@@ -81,6 +81,7 @@ typedef enum {
     METRIC_ERROR,       /**< Lower is better. A task's first one is its headline. */
     METRIC_CONSISTENCY, /**< 1 is honest, more is overconfident, less is too cautious. */
     METRIC_DIAGNOSTIC,  /**< Neither. */
+    METRIC_FAULTS,      /**< Shown as a diagnostic, but more of them is a regression. */
     METRIC_PART, /**< Of some trials only. The task shows it itself, not the table of means. */
     METRIC_DETERMINED, /**< 1 if the estimator has an answer, 0 if the data determine none. */
 

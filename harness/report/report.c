@@ -174,7 +174,7 @@ static void write_spreads(page *report, const summary *results)
     bool started = false;
     for (size_t i = 0; i < owner->metric_count; i++) {
         const metric_kind kind = owner->metrics[i].kind;
-        if (kind == METRIC_DIAGNOSTIC || kind == METRIC_DETERMINED ||
+        if (kind == METRIC_DIAGNOSTIC || kind == METRIC_FAULTS || kind == METRIC_DETERMINED ||
             !summary_lists_metric(results, i)) {
             continue;
         }

@@ -52,7 +52,7 @@ static const metric METRICS[METRIC_COUNT] = {
                       "1 if a filter reported a bump after there was one, else 0."},
     [BUMP_DELAY] = {"poses_to_notice", "Poses to notice", METRIC_DIAGNOSTIC, 0,
                     "How many poses after the bump that took."},
-    [FALSE_ALARMS] = {"false_alarms", "False alarms", METRIC_DIAGNOSTIC, 0,
+    [FALSE_ALARMS] = {"false_alarms", "False alarms", METRIC_FAULTS, 0,
                       "Every other bump that it reported."},
 };
 

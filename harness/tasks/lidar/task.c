@@ -42,10 +42,10 @@ static const metric METRICS[LIDAR_METRIC_COUNT] = {
                             "Root mean square heading error."},
     [LIDAR_ANEES] = {"anees", "ANEES", METRIC_CONSISTENCY, POSE_DEGREES_OF_FREEDOM,
                      "The pose's squared error over the variance claimed for it."},
-    [LIDAR_BAD_STEP_SHARE] = {"bad_step_share", "Bad steps", METRIC_DIAGNOSTIC, 0,
+    [LIDAR_BAD_STEP_SHARE] = {"bad_step_share", "Bad steps", METRIC_FAULTS, 0,
                               "The share of steps from one true pose to the next whose estimate "
                               "is off by over 10 cm or 2 degrees."},
-    [LIDAR_FAILED_MATCHES] = {"failed_matches", "Failed matches", METRIC_DIAGNOSTIC, 0,
+    [LIDAR_FAILED_MATCHES] = {"failed_matches", "Failed matches", METRIC_FAULTS, 0,
                               "Scans that the estimator could not match, and said so."},
     [LIDAR_DEGENERATE_SHARE] = {"degenerate_share", "Degenerate share", METRIC_DIAGNOSTIC, 0,
                                 "The share of scans that it found to leave a direction "

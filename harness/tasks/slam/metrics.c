@@ -34,7 +34,7 @@ const metric SLAM_METRICS[SLAM_METRIC_COUNT] = {
     [SLAM_REJECTED_SHARE] =
         {"rejected_share", "Rejected share", METRIC_DIAGNOSTIC, 0,
          "Of the features that looked like a landmark, those that did not fit."},
-    [SLAM_LOST_FRAMES] = {"lost_frames", "Lost frames", METRIC_DIAGNOSTIC, 0,
+    [SLAM_LOST_FRAMES] = {"lost_frames", "Lost frames", METRIC_FAULTS, 0,
                           "Frames whose pose the estimator could not tie to its map, and said so."},
 };
 
