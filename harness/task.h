@@ -95,6 +95,9 @@ typedef enum {
     METRIC_MISFIT,
 } metric_kind;
 
+/** Above this `rejected_share`, the user is warned. */
+#define MOSTLY_REJECTED 0.8
+
 typedef struct {
     const char *name;  /**< Ends with its unit, as option keys do. */
     const char *label; /**< A column heading, without the unit. */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /**
  * The band of a few trials is so wide that it would pass a filter whose variances are wrong by
@@ -124,6 +125,20 @@ static bool write_undetermined(page *report, const summary *results, size_t whic
     return share == 0;
 }
 
+/** Such an estimator may be honest about its error, and still be little more than its odometer. */
+static void write_rejections(page *report, const summary *results, size_t which)
+{
+    const task *owner = results->plan->task;
+    for (size_t i = 0; i < owner->metric_count; i++) {
+        const double share = summary_metric(results, which, i)->values[STATISTIC_MEAN];
+        if (strcmp(owner->metrics[i].name, "rejected_share") == 0 && share > MOSTLY_REJECTED) {
+            page_verdict_item(report, TONE_WARNING,
+                              "`%s` rejected %.0f%% of its observations, and so did without them.",
+                              results->plan->estimators.items[which].name, 100 * share);
+        }
+    }
+}
+
 static void write_estimator(page *report, const summary *results, size_t which)
 {
     const char *name = results->plan->estimators.items[which].name;
@@ -168,6 +183,7 @@ void write_verdict(page *report, const summary *results)
     for (size_t which = 0; which < plan->estimators.count; which++) {
         if (!write_undetermined(report, results, which)) {
             write_estimator(report, results, which);
+            write_rejections(report, results, which);
         }
     }
 }

@@ -51,6 +51,12 @@ expect_stderr "as many cells as the first"
 expect_status 2 survey first.csv --out first.csv
 expect_stderr "is one of the passes"
 
+behaviour "a walk without a signal is said to be odometry alone"
+sed '2,$s/,[^,]*$/,/' walk.csv >dark.csv
+expect_status 0 run walk.json --out dark --set recording.database=database.json \
+    --set recording.path=dark.csv
+expect_stderr "no row has a signal"
+
 behaviour "a pass that never moves determines nothing"
 pass time_s,distance_m,rssi 0 -70 1.3 >still.csv
 expect_status 3 survey still.csv --out still.json

@@ -165,3 +165,14 @@ run 2 room.json --set 'world.clutter_m=[[2, 2, 2, 2]]'
 expect_stderr 'starts and ends at (2, 2)'
 run 2 room.json --set 'world={}'
 expect_stderr 'the robot is nowhere'
+
+behaviour "a recording whose observations are all rejected, or absent, says so"
+expect_status 0 simulate landmarks --out hall
+awk -F, -v OFS=, 'NR > 1 { $3 *= 1000 } 1' hall/measurements.csv >millimetres.csv
+mv millimetres.csv hall/measurements.csv
+run 0 hall
+expect_stderr "default rejected 100% of the observations"
+expect_in out/report.html "rejected 100% of its observations"
+sed -i '2,$d' hall/measurements.csv
+run 0 hall
+expect_stderr "odometry alone"

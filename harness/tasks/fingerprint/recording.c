@@ -102,6 +102,16 @@ static bool load_truth(const char *path, recording *data, failure *why)
     return FAIL(why, "%s: the truth covers none of the walk's times; put both on one clock", path);
 }
 
+static void warn_of_no_signal(const char *path, const walk_log *walk)
+{
+    for (size_t i = 0; i < walk->count; i++) {
+        if (!isnan(walk->items[i].value)) {
+            return;
+        }
+    }
+    warn_user("%s: no row has a signal, so the estimates are odometry alone", path);
+}
+
 static bool prepare(const scenario *plan, void **setup, failure *why)
 {
     const recording_settings *settings = plan->source_settings;
@@ -112,6 +122,8 @@ static bool prepare(const scenario *plan, void **setup, failure *why)
         release(data);
         return false;
     }
+
+    warn_of_no_signal(settings->path, &data->walk);
 
     const pk_fingerprint_database *database = data->built != NULL ? data->built : data->loaded;
     data->briefing = (fingerprint_briefing){

@@ -121,6 +121,9 @@ static bool load_log(const scenario *plan, void **setup, failure *why)
 
     brief(loaded, &settings->start, sensors);
     warn_of_missing_truth(loaded, path);
+    if (loaded->observations.used.count == 0) {
+        warn_user("%s: there is no observation to use, so the estimates are odometry alone", path);
+    }
     *setup = loaded;
     return true;
 }

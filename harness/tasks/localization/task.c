@@ -111,6 +111,11 @@ static void score(const trial *finished, size_t which, double *values)
     const bool found = searching < estimates->track.count;
     score_errors(finished->source.truth, estimates, found ? searching : 0, values);
     score_innovations(&estimates->innovations, values);
+    if (!finished->plan->simulated && values[REJECTED_SHARE] > MOSTLY_REJECTED) {
+        warn_user("%s rejected %.0f%% of the observations; check their units, the map, the start "
+                  "and the noise in \"sensors\"",
+                  finished->estimators[which].choice->name, 100 * values[REJECTED_SHARE]);
+    }
     if (searching > 0) {
         values[FOUND] = found;
         values[TIME_TO_FIND] =
