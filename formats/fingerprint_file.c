@@ -32,6 +32,21 @@ static bool is_number_within(const cJSON *value, double low, double high)
     return cJSON_IsNumber(value) && value->valuedouble >= low && value->valuedouble <= high;
 }
 
+static bool names_the_format(const cJSON *root)
+{
+    const char *format = cJSON_GetStringValue(member(root, "format"));
+    return format != NULL && strcmp(format, FORMAT_NAME) == 0;
+}
+
+bool fingerprint_file_is_database(const char *path)
+{
+    failure ignored;
+    cJSON *root = json_read(path, &ignored);
+    const bool is_database = names_the_format(root);
+    cJSON_Delete(root);
+    return is_database;
+}
+
 static bool refuse(const char *path, const cJSON *value, const char *rule, failure *why)
 {
     return FAIL(why, "%s:%d: %s; build the database again with `posekeel survey`", path,

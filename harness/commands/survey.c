@@ -31,7 +31,10 @@ static bool check_output(const char *path, path_list files, failure *why)
             return FAIL(why, "%s is one of the passes; give --out another name", path);
         }
     }
-    return true;
+
+    const bool is_taken = stat(path, &output) == 0 && S_ISREG(output.st_mode) && output.st_size > 0;
+    return !is_taken || fingerprint_file_is_database(path) ||
+           FAIL(why, "%s exists, and is no fingerprint database; give --out another name", path);
 }
 
 static void describe(const pk_fingerprint_database *database, path_list files,

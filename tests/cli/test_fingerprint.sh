@@ -51,6 +51,13 @@ expect_stderr "as many cells as the first"
 expect_status 2 survey first.csv --out first.csv
 expect_stderr "is one of the passes"
 
+behaviour "a survey replaces a database, and no other file"
+expect_status 0 survey first.csv --out again.json
+expect_status 0 survey second.csv --out again.json
+expect_status 2 survey --out first.csv second.csv
+expect_stderr "is no fingerprint database"
+expect_in first.csv "time_s,distance_m,rssi"
+
 behaviour "a walk without a signal is said to be odometry alone"
 sed '2,$s/,[^,]*$/,/' walk.csv >dark.csv
 expect_status 0 run walk.json --out dark --set recording.database=database.json \
