@@ -13,12 +13,27 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool holds_file(const char *folder, const char *name, struct stat *found)
+static const char *const RESULT_FILES[] = {"scenario.json", "summary.json", "timing.json",
+                                           "trials.csv", "report.html"};
+
+static bool holds_file(const char *folder, const char *name)
 {
     char *path = format_text("%s/%s", folder, name);
-    const bool exists = stat(path, found) == 0;
+    struct stat found;
+    const bool exists = stat(path, &found) == 0 && S_ISREG(found.st_mode);
     free(path);
     return exists;
+}
+
+static bool holds_results(const char *folder)
+{
+    char *path = format_text("%s/summary.json", folder);
+    failure ignored;
+    cJSON *root = json_read(path, &ignored);
+    const bool is_ours = cJSON_HasObjectItem(root, "version") && cJSON_HasObjectItem(root, "task");
+    cJSON_Delete(root);
+    free(path);
+    return is_ours;
 }
 
 bool results_prepare_folder(const scenario *plan, const char *folder, failure *why)
@@ -31,14 +46,15 @@ bool results_prepare_folder(const scenario *plan, const char *folder, failure *w
                     strerror(errno));
     }
 
-    /* A scenario.json with no summary beside it is the user's own. */
-    struct stat found;
-    if (holds_file(folder, "scenario.json", &found) &&
-        !holds_file(folder, "summary.json", &found)) {
-        return FAIL(why,
-                    "%s: the results of %s would replace the scenario.json here; choose another "
-                    "folder with --out",
-                    folder, plan->name);
+    /* With no summary of ours beside them, files of these names are the user's own. */
+    for (size_t i = 0; i < COUNT_OF(RESULT_FILES); i++) {
+        if (holds_file(folder, RESULT_FILES[i])) {
+            return holds_results(folder) ||
+                   FAIL(why,
+                        "%s: the results of %s would replace the %s here; choose another folder "
+                        "with --out",
+                        folder, plan->name, RESULT_FILES[i]);
+        }
     }
     return true;
 }

@@ -82,6 +82,15 @@ expect_status 0 "${run[@]}" --seed 2 --out out
 ! cmp -s linked.csv before/trials.csv || fail "the linked file is the old one"
 [[ -z $(find . -name '*[0-9].part' -o -name '*.old') ]] || fail "a temporary file is left"
 
+behaviour "a run does not replace the user's files that are named like its own"
+for name in report.html trials.csv summary.json; do
+    mkdir "own-$name"
+    echo '{"mine": true}' >"own-$name/$name"
+    expect_status 2 "${run[@]}" --out "own-$name"
+    expect_stderr "would replace the $name"
+    expect_in "own-$name/$name" mine
+done
+
 behaviour "a study that fails or is interrupted changes none of its points, and then resumes"
 start_with "${study[@]}" --out out
 expect_obstacle points/2/report.html "${study[@]}" --seed 2 --out out
