@@ -116,6 +116,8 @@ static void fail_syntax(const json_cursor *cursor, const char *place)
         fail_at(cursor, 1, "empty, where JSON was expected");
     } else if (place[strspn(place, BLANKS)] == '\0') {
         fail_before(cursor, place, "the JSON ends too soon; a closing } or ] may be missing");
+    } else if (*place == '\\') {
+        fail_before(cursor, place, "a backslash starts an escape in JSON; in a path, write /");
     } else {
         /* cJSON stops one character into a key that has no quotes. */
         while (place > text && strchr(" \t\r\n,:[]{}\"", place[-1]) == NULL && *place != '"') {

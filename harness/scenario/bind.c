@@ -36,13 +36,21 @@ static double in_radians_if_degrees(const char *key, double value)
     return strncmp(unit, "deg", strlen("deg")) == 0 ? pk_radians(value) : value;
 }
 
+static const char *hint_for(const option *entry, const cJSON *value)
+{
+    if (!cJSON_IsString(value) || entry->type > OPTION_FLAG) {
+        return "";
+    }
+    return strchr(value->valuestring, ',') != NULL ? "; write it with a decimal point"
+                                                   : "; write it without quotes";
+}
+
 static bool refuse(const binding *bound, const cJSON *value, failure *why)
 {
     char *wanted = option_describe(bound->entry);
     char *found = cJSON_PrintUnformatted(value);
-    const bool needs_no_quotes = cJSON_IsString(value) && bound->entry->type <= OPTION_FLAG;
     document_complain(bound->file, value, why, "\"%s\" takes %s, not %.60s%s", bound->key, wanted,
-                      found, needs_no_quotes ? "; write it without quotes" : "");
+                      found, hint_for(bound->entry, value));
     cJSON_free(found);
     free(wanted);
     return false;
@@ -80,6 +88,10 @@ static bool bind_path(const binding *bound, failure *why)
     }
 
     char *absolute = realpath(path, NULL);
+    if (absolute == NULL && strpbrk(bound->value->valuestring, "\\\b\f\n\r\t") != NULL) {
+        return FAIL_AT(bound->file, bound->value, why,
+                       "\"%s\": the path has a backslash; put / between its folders", bound->key);
+    }
     if (absolute == NULL) {
         return FAIL_AT(bound->file, bound->value, why,
                        "\"%s\": cannot find %s: %s; paths start from the scenario's folder",

@@ -70,7 +70,7 @@ bool check_folder_name(const document *file, const cJSON *name, failure *why)
     }
 
     /* These would be mistaken for the files beside an estimator's folder. */
-    static const char *const TAKEN_ENDINGS[] = {".json", ".csv", ".html"};
+    static const char *const TAKEN_ENDINGS[] = {".json", ".csv", ".html", ".journal"};
     const char *ending = strrchr(text, '.');
     for (size_t i = 0; ending != NULL && i < COUNT_OF(TAKEN_ENDINGS); i++) {
         safe = safe && strcmp(ending, TAKEN_ENDINGS[i]) != 0;

@@ -63,3 +63,15 @@ expect_status 2 run landmarks --set estimators.nobody.gate=false
 expect_stderr 'no entry "nobody"'
 expect_status 2 run landmarks --set trials
 expect_stderr 'KEY=VALUE'
+expect_status 2 run landmarks --set sensors.camera.bearing_sigma_deg=1,5
+expect_stderr 'with a decimal point'
+
+behaviour "a name that the run's own journal has is refused"
+refused '"estimators": [{"method": "default", "name": "trials.journal"}]' 'cannot be a folder'
+
+behaviour "a Windows path is blamed on its backslashes"
+for path in 'data\run1\new' 'C:\Users\me' '..\\log'; do
+    printf '{"version": 1, "task": "localization", "recording": {"path": "%s"}}' "$path" >windows.json
+    expect_status 2 run windows.json
+    expect_stderr "backslash"
+done
