@@ -56,9 +56,8 @@ static bool refuse(const char *path, const cJSON *value, const char *rule, failu
 static bool read_layout(const char *path, const cJSON *root, pk_fingerprint_database *layout,
                         failure *why)
 {
-    const cJSON *format = member(root, "format");
-    if (!cJSON_IsString(format) || strcmp(format->valuestring, FORMAT_NAME) != 0) {
-        return refuse(path, format, "this is not a fingerprint database", why);
+    if (!names_the_format(root)) {
+        return refuse(path, member(root, "format"), "this is not a fingerprint database", why);
     }
     if (!is_number_within(member(root, "version"), FORMAT_VERSION, FORMAT_VERSION)) {
         return refuse(path, member(root, "version"), "this release reads version 1 only", why);

@@ -125,16 +125,20 @@ static bool write_undetermined(page *report, const summary *results, size_t whic
     return share == 0;
 }
 
-/** Such an estimator may be honest about its error, and still be little more than its odometer. */
-static void write_rejections(page *report, const summary *results, size_t which)
+/** An estimator may be honest about its error, and still have done little more than guess. */
+static void write_guesswork(page *report, const summary *results, size_t which)
 {
     const task *owner = results->plan->task;
+    const char *name = results->plan->estimators.items[which].name;
     for (size_t i = 0; i < owner->metric_count; i++) {
-        const double share = summary_metric(results, which, i)->values[STATISTIC_MEAN];
-        if (strcmp(owner->metrics[i].name, "rejected_share") == 0 && share > MOSTLY_REJECTED) {
+        const char *figure = owner->metrics[i].name;
+        const double mean = summary_metric(results, which, i)->values[STATISTIC_MEAN];
+        if (strcmp(figure, "rejected_share") == 0 && mean > MOSTLY_REJECTED) {
+            page_verdict_item(report, TONE_WARNING, "`%s` rejected %.0f%% of its observations.",
+                              name, 100 * mean);
+        } else if (strcmp(figure, "lost_frames") == 0 && mean >= 1) {
             page_verdict_item(report, TONE_WARNING,
-                              "`%s` rejected %.0f%% of its observations, and so did without them.",
-                              results->plan->estimators.items[which].name, 100 * share);
+                              "`%s` was lost in %.0f frames, whose poses are guesses.", name, mean);
         }
     }
 }
@@ -183,7 +187,7 @@ void write_verdict(page *report, const summary *results)
     for (size_t which = 0; which < plan->estimators.count; which++) {
         if (!write_undetermined(report, results, which)) {
             write_estimator(report, results, which);
-            write_rejections(report, results, which);
+            write_guesswork(report, results, which);
         }
     }
 }

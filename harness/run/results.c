@@ -36,6 +36,41 @@ static bool holds_results(const char *folder)
     return is_ours;
 }
 
+/** The path in the scenario, if any, of a file in this folder. Loading has made them absolute. */
+// NOLINTNEXTLINE(misc-no-recursion): bounded by the option tables
+static const char *input_within(const cJSON *value, const char *folder)
+{
+    const char *path = cJSON_GetStringValue(value);
+    const size_t length = strlen(folder);
+    if (path != NULL && strncmp(path, folder, length) == 0 && strrchr(path, '/') == path + length) {
+        return path;
+    }
+
+    const char *found = NULL;
+    for (const cJSON *item = value->child; item != NULL && found == NULL; item = item->next) {
+        found = input_within(item, folder);
+    }
+    return found;
+}
+
+/** A saved map or refined poses may be the next run's input. */
+static bool spares_inputs(const scenario *plan, const char *folder, failure *why)
+{
+    const char *input = NULL;
+    for (size_t which = 0; which < plan->estimators.count && input == NULL; which++) {
+        char *own = format_text("%s/%s", folder, plan->estimators.items[which].name);
+        char *absolute = realpath(own, NULL);
+        input = absolute == NULL ? NULL : input_within(plan->document.root, absolute);
+        free(absolute);
+        free(own);
+    }
+    return input == NULL ||
+           FAIL(why,
+                "%s: the run reads this, and would write over it; choose another folder with "
+                "--out",
+                input);
+}
+
 bool results_prepare_folder(const scenario *plan, const char *folder, failure *why)
 {
     if (!make_folder(folder, why)) {
@@ -44,6 +79,10 @@ bool results_prepare_folder(const scenario *plan, const char *folder, failure *w
     if (access(folder, W_OK | X_OK) != 0) {
         return FAIL(why, "%s: cannot write here: %s; choose another folder with --out", folder,
                     strerror(errno));
+    }
+
+    if (!spares_inputs(plan, folder, why)) {
+        return false;
     }
 
     /* With no summary of ours beside them, files of these names are the user's own. */

@@ -89,6 +89,15 @@ expect_status 1 compare one gross
 expect_status 2 compare one seed2
 expect_stderr "one trial cannot tell"
 
+behaviour "more bad steps or failed scan matches are a regression"
+expect_status 0 simulate corridor --out log
+expect_status 0 run log --out sighted --set 'estimators=[{"method": "default"}]' --set 'expect={}'
+for metric in bad_step_share failed_matches; do
+    edit sighted $metric $metric 'x * 2 + 1'
+    expect_status 1 compare sighted $metric
+    expect_stdout "REGRESSION  default.$metric"
+done
+
 behaviour "other tasks, other kinds and damaged folders cannot be compared"
 jq '.task = "lidar"' old/summary.json >again/summary.json
 expect_status 2 compare old again

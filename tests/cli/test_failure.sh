@@ -105,9 +105,10 @@ expect_full_disk 1 "${simulate[@]}" --seed 2 --out out
 expect_full_disk 1 "${simulate[@]}" --out out/new
 
 behaviour "so are a benchmark's results, a board and a database"
-for file in bench.json report.html board.svg database.json; do
+for file in bench.json report.html board.svg; do
     echo earlier >"out/$file"
 done
+echo '{"format": "posekeel-fingerprints"}' >out/database.json
 remember
 expect_obstacle report.html bench --filter '^correct/bank$' --out out
 expect_full_disk 1 board --out out/board.svg

@@ -71,7 +71,8 @@ refused '"estimators": [{"method": "default", "name": "trials.journal"}]' 'canno
 
 behaviour "a Windows path is blamed on its backslashes"
 for path in 'data\run1\new' 'C:\Users\me' '..\\log'; do
-    printf '{"version": 1, "task": "localization", "recording": {"path": "%s"}}' "$path" >windows.json
+    printf '{"version": 1, "task": "localization", "recording": {"format": "csv", "path": "%s"}}' \
+        "$path" >windows.json
     expect_status 2 run windows.json
     expect_stderr "backslash"
 done

@@ -32,6 +32,10 @@ run_lab 0 first 100 1 '{"method": "default"}'
 (($(landmarks_in first) > 20)) || fail "the point cloud is nearly empty"
 MAP=$PWD/first/default/landmarks.map
 
+behaviour "a run does not write over the map that it loads"
+run_lab 2 first 100 1 "{\"method\": \"default\", \"map\": \"$MAP\"}"
+expect_stderr "would write over it"
+
 behaviour "localizing in the map on another day finds the robot, and changes no landmark"
 run_lab 0 localized 100 2 "{\"method\": \"default\", \"map\": \"$MAP\", \"localize_only\": true}"
 expect_json '.estimators.default.lost_frames.mean | 0 < . and . < 30' localized/summary.json

@@ -18,3 +18,8 @@ behaviour "eval finds the same error in the written trajectory"
 aligned=$(jq .estimators.default.aligned_position_rmse_m.mean rpy/summary.json)
 expect_status 0 eval "$DATA/groundtruth.txt" rpy/default/trajectory.tum --json
 expect_json ".ape_m.rmse | near($aligned; 0.002)"
+
+behaviour "a run that hardly ever tracks says so"
+expect_status 0 run "$DATA/scenario.json" --out lost --set sensors.camera.depth_units_per_m=1
+expect_stderr "depth_units_per_m"
+expect_in lost/report.html "whose poses are guesses"

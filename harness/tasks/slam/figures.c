@@ -116,7 +116,7 @@ static void write_tracking(const trial *finished, page *report)
 static void write_landmarks(const trial *finished, page *report)
 {
     page_section(report, "Landmarks and lost frames");
-    page_note(report, "%s. The dashed grey line is how many landmarks `%s` would have had.",
+    page_note(report, "%s. The dashed grey line is the most landmarks `%s` would have had.",
               trial_origin(finished), name_of(finished, slam_leader(finished)));
     write_counts(finished, report);
 

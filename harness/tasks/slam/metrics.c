@@ -28,7 +28,7 @@ const metric SLAM_METRICS[SLAM_METRIC_COUNT] = {
     [SLAM_LANDMARKS_PEAK] = {"landmarks_peak", "Peak landmarks", METRIC_DIAGNOSTIC, 0,
                              "The most landmarks that the map held after any frame."},
     [SLAM_LANDMARKS_UNBOUNDED] = {"landmarks_unbounded", "Without a budget", METRIC_DIAGNOSTIC, 0,
-                                  "The landmarks that a map without a budget would have held."},
+                                  "The most landmarks that a map without a budget would hold."},
     [SLAM_TURNED_AWAY] = {"turned_away", "Turned away", METRIC_DIAGNOSTIC, 0,
                           "New features that the paper's method had no room for."},
     [SLAM_REJECTED_SHARE] =
@@ -132,6 +132,16 @@ pk_pose3 slam_reported_frame(const trial *finished)
     return truth->scores_camera ? briefing->T_robot_camera : pk_pose3_identity();
 }
 
+static void warn_if_mostly_lost(const trial *finished, size_t which, double lost_frames)
+{
+    const slam_estimates *estimates = finished->estimators[which].instance.estimates;
+    if (2 * lost_frames > (double)estimates->track.count) {
+        warn_user("%s was lost in %.0f of %zu frames; check the camera's settings, above all "
+                  "depth_units_per_m, and that a given map is of this place",
+                  finished->estimators[which].choice->name, lost_frames, estimates->track.count);
+    }
+}
+
 void slam_score(const trial *finished, size_t which, double *values)
 {
     const slam_truth *truth = finished->source.truth;
@@ -150,5 +160,6 @@ void slam_score(const trial *finished, size_t which, double *values)
 
     if (estimates->slam != NULL) {
         score_map(estimates, values);
+        warn_if_mostly_lost(finished, which, values[SLAM_LOST_FRAMES]);
     }
 }
