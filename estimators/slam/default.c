@@ -84,9 +84,19 @@ static bool predict(pk_mapper *mapper, const pk_slam_frame *frame, bool has_whee
 {
     pk_pose3_estimate motion =
         has_wheels ? pk_wheel_motion(&mapper->config.noise, &mapper->previous, frame)
-                   : pk_unknown_motion(frame->duration_s);
+                   : pk_velocity_coast(&mapper->velocity, frame->duration_s);
+    bool followed = pk_tracker_follow(&mapper->tracker, true, &motion);
 
-    const bool followed = pk_tracker_follow(&mapper->tracker, has_wheels, &motion);
+    // A camera without wheels may have been jerked.
+    pk_pose3_estimate jerk = pk_unknown_motion(frame->duration_s);
+    if (!followed && !has_wheels && pk_tracker_follow(&mapper->tracker, false, &jerk)) {
+        followed = true;
+        motion = jerk;
+    }
+
+    if (followed || has_wheels) {
+        pk_velocity_adopt(&mapper->velocity, &motion, frame->duration_s);
+    }
     (void)pk_slam_filter_predict(mapper->filter, &motion);
     return followed;
 }
@@ -122,6 +132,7 @@ static void update_adrift(pk_mapper *mapper, bool followed)
     const bool went_on = mapper->sighting_count >= PK_MIN_MATCHES &&
                          mapper->frame_number - mapper->adrift_frame > PATIENCE_FRAMES;
     if (met_the_map || went_on) {
+        mapper->has_seam = mapper->has_seam || (mapper->adrift && !met_the_map);
         mapper->adrift = false;
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "slam/filter.h"
+#include "slam/motion_prior.h"
 #include "slam/tracker.h"
 
 enum {
@@ -48,6 +49,7 @@ typedef struct {
     pk_slam_config config;
     pk_slam_filter *filter;
     pk_tracker tracker;
+    pk_velocity velocity;
 
     size_t count;
     pk_history *histories;
@@ -62,6 +64,7 @@ typedef struct {
 
     bool adrift;           /**< The chain of frames has broken, and not yet met the map again. */
     bool awaiting_place;   /**< A map was imported, and no place in it recognised since. */
+    bool has_seam;         /**< The map has at some time gone on from a guess. */
     uint64_t adrift_frame; /**< When the chain broke... */
     uint64_t adrift_id;    /**< ...and the first id given after that. */
 

@@ -89,5 +89,6 @@ bool pk_mapper_recognise(pk_mapper *mapper, pk_pose3 *T_map_robot)
         return mapper->awaiting_place || !mapper->previous.has_odometry ||
                inliers >= CARRIED_INLIERS;
     }
-    return could_be_drift(pk_pose3_between(believed, fit.pose));
+    const bool may_be_anywhere = mapper->has_seam && !mapper->previous.has_odometry;
+    return may_be_anywhere || could_be_drift(pk_pose3_between(believed, fit.pose));
 }

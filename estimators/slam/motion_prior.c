@@ -21,6 +21,10 @@ static const double SPEED_SIGMA_M_PER_S = 1.0;
 static const double TURN_SIGMA_RAD_PER_S = 1.5;
 static const double SHORTEST_DURATION_S = 0.03;
 
+/** How far the velocity wanders in a second. */
+static const double SPEED_WALK_M_PER_S = 0.25;
+static const double TURN_WALK_RAD_PER_S = 1.5;
+
 /** Beyond these the filter's linear model means nothing. */
 static const double MOST_POSITION_SIGMA_M = 3.0;
 static const double MOST_ROTATION_SIGMA_RAD = 0.7;
@@ -73,6 +77,44 @@ pk_pose3_estimate pk_unknown_motion(double duration_s)
         pk_even_covariance(fmin(SPEED_SIGMA_M_PER_S * span_s, MOST_POSITION_SIGMA_M),
                            fmin(TURN_SIGMA_RAD_PER_S * span_s, MOST_ROTATION_SIGMA_RAD)),
     };
+}
+
+pk_pose3_estimate pk_velocity_coast(pk_velocity *velocity, double duration_s)
+{
+    const double span_s = fmax(duration_s, SHORTEST_DURATION_S);
+    pk_pose3_estimate motion = pk_unknown_motion(duration_s);
+
+    double step[6];
+    for (int axis = 0; axis < 6; axis++) {
+        const double walk = axis < 3 ? SPEED_WALK_M_PER_S : TURN_WALK_RAD_PER_S;
+        const double variance = 1 / velocity->information[axis] + pk_square(walk) * span_s;
+
+        // A velocity that is known no better than an unknown one fades away.
+        const double share =
+            fmin(1, motion.covariance.m[axis][axis] / pk_square(span_s) / variance);
+        velocity->rates[axis] *= share;
+        velocity->information[axis] = share > 0 ? 1 / (share * variance) : 0;
+
+        step[axis] = velocity->rates[axis] * span_s;
+        if (share == 1) {
+            motion.covariance.m[axis][axis] = variance * pk_square(span_s);
+        }
+    }
+    motion.pose =
+        (pk_pose3){{step[0], step[1], step[2]}, pk_quat_exp((pk_vec3){step[3], step[4], step[5]})};
+    return motion;
+}
+
+void pk_velocity_adopt(pk_velocity *velocity, const pk_pose3_estimate *motion, double duration_s)
+{
+    const double span_s = fmax(duration_s, SHORTEST_DURATION_S);
+    const pk_vec3 shift = motion->pose.translation;
+    const pk_vec3 turn = pk_quat_log(motion->pose.rotation);
+    const double step[6] = {shift.x, shift.y, shift.z, turn.x, turn.y, turn.z};
+    for (int axis = 0; axis < 6; axis++) {
+        velocity->rates[axis] = step[axis] / span_s;
+        velocity->information[axis] = pk_square(span_s) / motion->covariance.m[axis][axis];
+    }
 }
 
 pk_mat6 pk_even_covariance(double position_sigma_m, double rotation_sigma_rad)

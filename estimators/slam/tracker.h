@@ -42,7 +42,7 @@ void pk_tracker_load(pk_tracker *tracker, const pk_slam_frame *frame, pk_pose3 T
 
 /**
  * Sharpens `motion`, T_previous_robot, with the matches between the two views. False, with the
- * motion untouched, if too few agree. `measured` tells an odometer's motion from a guess.
+ * motion untouched, if too few agree. `measured` tells a motion with evidence from a guess.
  */
 bool pk_tracker_follow(pk_tracker *tracker, bool measured, pk_pose3_estimate *motion);
 
