@@ -29,7 +29,6 @@ static bool split_row(table *source, char *text, char separator, size_t line, ta
 static void keep_comment(table *source, char *line, char separator, size_t number, preamble *above)
 {
     char *comment = line + (split_comment(line) - line);
-    LIST_APPEND(&source->remarks, (table_remark){number, copy_text(comment)});
 
     /* A spreadsheet pads a comment with separators, like any other row. */
     char *end = strchr(comment, '\0');
@@ -62,6 +61,7 @@ static bool split_rows(table *source, char separator, preamble *above, failure *
     for (size_t number = 1; rest != NULL; number++) {
         char *line = strsep(&rest, "\n");
         if (split_comment(line) != NULL) {
+            LIST_APPEND(&source->remarks, (table_remark){number, copy_text(line)});
             if (source->rows.count == 0) {
                 keep_comment(source, line, separator, number, above);
             }
@@ -144,16 +144,16 @@ static bool parse(table *source, failure *why)
     const size_t length = strlen(source->text);
     const bool ends_in_mid_line = length > 0 && source->text[length - 1] != '\n';
     const char separator = split_find_separator(source->text);
+    source->separator = separator;
 
     preamble above = {0};
     const bool parsed = split_rows(source, separator, &above, why) &&
                         table_choose_header(source, &above, separator, why) &&
-                        check_widths(source, why);
+                        check_widths(source, why) && table_check_hidden_rows(source, why);
     free(above.comments.items);
     free(above.texts.items);
 
     if (parsed && source->rows.count > 0) {
-        source->separator = separator;
         find_decimal_marks(source);
         if (ends_in_mid_line) {
             warn_if_last_number_is_cut(source);

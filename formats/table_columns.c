@@ -277,13 +277,15 @@ static bool check_order(const table *source, size_t count, failure *why)
     for (size_t i = 0; i < count; i++) {
         by_order |= table_find(source, source->bound[i].column) != source->bound[i].place;
     }
+    const size_t first_line = source->rows.items[0].line;
     for (size_t i = 0; by_order && i < source->remarks.count; i++) {
-        if (contradicts(source, source->remarks.items[i].text, count)) {
+        const table_remark remark = source->remarks.items[i];
+        if (remark.line < first_line && contradicts(source, split_comment(remark.text), count)) {
             return FAIL(why,
                         "%s:%zu: this comment gives the columns another order or unit than the "
                         "usual; put a header with just one name for each column right above the "
                         "rows",
-                        source->path, source->remarks.items[i].line);
+                        source->path, remark.line);
         }
     }
 

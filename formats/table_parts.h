@@ -23,7 +23,7 @@ typedef struct {
     LIST(table_row) texts;
 } preamble;
 
-/** A comment above the rows, as it was written. */
+/** A comment's whole line, as it was written. */
 typedef struct {
     size_t line;
     char *text;
@@ -64,6 +64,9 @@ bool row_holds_units(const table *source, table_row row);
 
 /** Sorts the lines above the numbers into title, header, units, and rows that are mostly text. */
 bool table_choose_header(table *source, preamble *above, char separator, failure *why);
+
+/** Warns of comments that look like rows, and refuses those that a spreadsheet's error made. */
+bool table_check_hidden_rows(const table *source, failure *why);
 
 /** With "%.*s", prints a column's usual name. */
 #define COLUMN_NAME(column) (int)strcspn((column)->names, "|"), (column)->names

@@ -55,6 +55,7 @@ TEST(every_way_of_saving_gives_the_same_values)
         "robot,site,pilot,t,x,angle\nr,lab,Ann,1,0,0\nr,lab,Ann,2.5,-1.25,0\n",
         "robot,site,pilot,t,x,angle\nr,lab,Ann,1,0,0\nr,lab,7,2.5,-1.25,0\n",
         "\"1\",\"0,5\",\"0\"\n\"2,500\",\"-1,250\",\"0\"\n",
+        "########\n1 0 0\n#### lap 2\n#NOTE! wet floor\n#### #### ####\n2.5 -1.25 0\n",
         "time_us\tx_cm\tangle_rad\n1000000\t0\t0\n2500000\t-125\t0\n",
     };
     for (size_t i = 0; i < COUNT_OF(FILES); i++) {
@@ -88,6 +89,11 @@ TEST(what_is_broken_gets_its_line_and_cause)
         {"# angle y time\n1 0 0\n", ":1: no column \"x\""},
         {"t,x,east,angle\n1,0,0,0\n", "columns 2 and 3 both give \"x\""},
         {"t,x [furlong],angle\n1,0,0\n", "unknown unit in \"x [furlong]\""},
+        {"1;0;0\n#WERT!;0,5;0\n", ":2: the row starts with \"#WERT!\""},
+        {"1;0;0\n#NV;#NV;#NV\n", ":2: the row starts with \"#NV\""},
+        {"t,x,angle\n\"#¡REF!\",\"0\",\"0\"\n1,0,0\n", ":2: the row starts with \"#¡REF!\""},
+        {"1 0 0\n######## 0 0\n", ":2: the row starts with \"########\""},
+        {"t,x,angle\n####,0,0\n####,1,0\n", ":2: the row starts with \"####\""},
         {"1403636579763555584 0 0\n", "time_ns"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
