@@ -50,8 +50,14 @@ static void keep_comment(table *source, char *line, char separator, size_t numbe
         own_separator = *(mark != NULL ? mark : " ");
     }
     table_row row;
-    if (split_row(source, comment, own_separator, number, &row)) {
+    const bool split = split_row(source, comment, own_separator, number, &row);
+    if (split && source->rows.count == 0) {
         LIST_APPEND(&above->comments, row);
+    } else if (split && row_is_as_wide(row, source->rows.items[0]) &&
+               row_count_numbers(source, row) == 0) {
+        LIST_APPEND(&source->later_headers, row);
+    } else {
+        source->cells.count = row.first_cell;
     }
 }
 
@@ -62,9 +68,7 @@ static bool split_rows(table *source, char separator, preamble *above, failure *
         char *line = strsep(&rest, "\n");
         if (split_comment(line) != NULL) {
             LIST_APPEND(&source->remarks, (table_remark){number, copy_text(line)});
-            if (source->rows.count == 0) {
-                keep_comment(source, line, separator, number, above);
-            }
+            keep_comment(source, line, separator, number, above);
             continue;
         }
 
@@ -181,6 +185,7 @@ void table_close(table *source)
             free(source->remarks.items[i].text);
         }
         free(source->remarks.items);
+        free(source->later_headers.items);
         free(source->path);
         free(source->text);
         free(source->cells.items);

@@ -180,7 +180,7 @@ static bool place_columns(table *source, const table_column *columns, size_t cou
         if (place == source->width && by_order && i < source->width) {
             place = i;
         }
-        source->bound[i] = (bound_column){column, place, 1};
+        source->bound[i] = (bound_column){.column = column, .place = place, .to_si = 1};
 
         if (place == source->width && !column->optional) {
             char *names = list_names(columns, count);
@@ -214,7 +214,8 @@ static bool find_unit(const table *source, bound_column *bound, failure *why)
     if (unit.text[0] == '\0') {
         unit = make_key(row_cell(source, source->units, bound->place), "");
     }
-    if (unit.text[0] == '\0' && column->unit != NULL) {
+    bound->unit_is_stated = unit.text[0] != '\0';
+    if (!bound->unit_is_stated && column->unit != NULL) {
         unit = make_key(column->unit, "");
     }
     if (column->kind == COLUMN_PLAIN || unit.text[0] == '\0') {
@@ -225,6 +226,73 @@ static bool find_unit(const table *source, bound_column *bound, failure *why)
     return bound->to_si != 0 ||
            FAIL(why, "%s:%zu: unknown unit in \"%.60s\"; convert the column to SI units",
                 source->path, source->header.line, heading);
+}
+
+/* A length whose usual name has an axis in it, as "x", "y2" and "tz" do. */
+static bool is_coordinate(const table_column *column)
+{
+    return column->kind == COLUMN_LENGTH &&
+           strcspn(column->names, "xyzXYZ") < strcspn(column->names, "|");
+}
+
+/* In "x [mm],y,z" the unit may be meant for one coordinate or for all. */
+static bool check_coordinates(const table *source, size_t count, failure *why)
+{
+    const bound_column *previous = NULL;
+    for (const bound_column *next = source->bound; next < source->bound + count; next++) {
+        if (!is_coordinate(next->column) || next->place == source->width) {
+            continue;
+        }
+        if (previous != NULL && previous->unit_is_stated != next->unit_is_stated &&
+            previous->to_si != next->to_si) {
+            return FAIL(why,
+                        "%s:%zu: only one of \"%.*s\" and \"%.*s\" has a unit; give each "
+                        "coordinate its own",
+                        source->path, source->header.line, COLUMN_NAME(previous->column),
+                        COLUMN_NAME(next->column));
+        }
+        previous = next;
+    }
+    return true;
+}
+
+/* Whether a header names all columns but at most one, and some in another place or unit. */
+static bool header_differs(const table *source, table_row header, size_t count)
+{
+    size_t named = 0;
+    size_t missing = 0;
+    bool differs = false;
+    for (const bound_column *bound = source->bound; bound < source->bound + count; bound++) {
+        key unit;
+        size_t place = 0;
+        while (place < header.filled &&
+               !heading_names(row_cell(source, header, place), bound->column, &unit)) {
+            place++;
+        }
+        if (place == header.filled) {
+            missing += !bound->column->optional;
+            continue;
+        }
+        const double to_si = unit_to_si(bound->column->kind, unit);
+        differs |= place != bound->place || (to_si != 0 && to_si != bound->to_si);
+        named++;
+    }
+    return differs && missing <= (named >= FEWEST_NAMES_OF_A_LIST ? 1 : 0);
+}
+
+/* Files that were joined keep their headers. */
+static bool check_later_headers(const table *source, size_t count, failure *why)
+{
+    for (size_t i = 0; i < source->later_headers.count; i++) {
+        const table_row header = source->later_headers.items[i];
+        if (header_differs(source, header, count)) {
+            return FAIL(why,
+                        "%s:%zu: this comment gives the columns another order or unit than the "
+                        "rows above have; write all rows the same way",
+                        source->path, header.line);
+        }
+    }
+    return true;
 }
 
 /* Where a comment first names the column, or null; `unit` is what it gives there. */
@@ -310,5 +378,6 @@ bool table_bind(table *source, const table_column *columns, size_t count, failur
     for (size_t i = 0; bound && i < count; i++) {
         bound = find_unit(source, &source->bound[i], why);
     }
-    return bound && check_order(source, count, why);
+    return bound && check_coordinates(source, count, why) && check_order(source, count, why) &&
+           check_later_headers(source, count, why);
 }

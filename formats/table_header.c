@@ -14,7 +14,7 @@ static bool is_number(const char *cell)
     return number_is_valid(cell, strlen(cell));
 }
 
-static size_t count_numbers(const table *source, table_row row)
+size_t row_count_numbers(const table *source, table_row row)
 {
     size_t count = 0;
     for (size_t place = 0; place < row.filled; place++) {
@@ -25,7 +25,7 @@ static size_t count_numbers(const table *source, table_row row)
 
 bool row_is_mostly_numbers(const table *source, table_row row)
 {
-    return is_number(row_cell(source, row, 0)) || 2 * count_numbers(source, row) > row.filled;
+    return is_number(row_cell(source, row, 0)) || 2 * row_count_numbers(source, row) > row.filled;
 }
 
 /* Lines such as "rgb/1.png,0.5" are rows too, if a line as wide without numbers heads them. */
@@ -33,7 +33,7 @@ static void recover_rows_of_text(table *source, preamble *above)
 {
     const table_row *texts = above->texts.items;
     size_t start = above->texts.count;
-    while (start > 0 && count_numbers(source, texts[start - 1]) > 0) {
+    while (start > 0 && row_count_numbers(source, texts[start - 1]) > 0) {
         start--;
     }
     if (start == 0 || start == above->texts.count) {
@@ -71,13 +71,40 @@ static bool has_loose_digits(const table *source, table_row row)
     return false;
 }
 
-/* Takes the last line off a list of texts or comments, if it gives the units of the one above. */
-static void take_units(table *source, const table_row *lines, size_t *count)
+static bool gives_units(const table *source, table_row header, table_row units)
 {
-    if (*count >= 2 && row_is_as_wide(lines[*count - 2], source->rows.items[0]) &&
-        row_is_as_wide(lines[*count - 2], lines[*count - 1]) &&
-        row_holds_units(source, lines[*count - 1])) {
-        source->units = lines[--*count];
+    return row_is_as_wide(header, source->rows.items[0]) && row_is_as_wide(header, units) &&
+           row_holds_units(source, units);
+}
+
+/* Takes one of the last two lines off a list of texts or comments, if it has the other's units. */
+static void take_units(table *source, table_row *lines, size_t *count)
+{
+    if (*count < 2) {
+        return;
+    }
+    const table_row upper = lines[*count - 2];
+    const table_row lower = lines[*count - 1];
+    if (gives_units(source, upper, lower)) {
+        source->units = lower;
+        --*count;
+    } else if (gives_units(source, lower, upper)) {
+        source->units = upper;
+        lines[*count - 2] = lower;
+        --*count;
+    }
+}
+
+/* The units may be a comment where the header is not. */
+static void take_commented_units(table *source, const preamble *above)
+{
+    const table_row header = source->header;
+    for (size_t i = 0; i < above->comments.count && source->units.filled == 0; i++) {
+        const table_row comment = above->comments.items[i];
+        const bool adjoins = comment.line + 1 == header.line || comment.line == header.line + 1;
+        if (adjoins && gives_units(source, header, comment)) {
+            source->units = comment;
+        }
     }
 }
 
@@ -86,7 +113,7 @@ static bool is_title(const table *source, const preamble *above, size_t index, c
 {
     const table_row last = above->texts.items[above->texts.count - 1];
     return separator == ' ' && index + 1 < above->texts.count &&
-           row_is_as_wide(last, source->rows.items[0]) && count_numbers(source, last) == 0;
+           row_is_as_wide(last, source->rows.items[0]) && row_count_numbers(source, last) == 0;
 }
 
 static bool choose_text(table *source, const preamble *above, char separator, failure *why)
@@ -95,7 +122,7 @@ static bool choose_text(table *source, const preamble *above, char separator, fa
         const table_row text = above->texts.items[i];
         const bool fits =
             row_is_as_wide(text, source->rows.items[0]) && !is_title(source, above, i, separator);
-        if (source->header.filled > 0 || (fits && count_numbers(source, text) > 0)) {
+        if (source->header.filled > 0 || (fits && row_count_numbers(source, text) > 0)) {
             return FAIL(why,
                         "%s:%zu: neither a header nor a row of numbers; mend it, or start it "
                         "with #",
@@ -111,7 +138,8 @@ static void choose_comment(table *source, preamble *above)
     take_units(source, above->comments.items, &above->comments.count);
     for (size_t i = above->comments.count; i > 0 && source->header.filled == 0; i--) {
         const table_row comment = above->comments.items[i - 1];
-        if (row_is_as_wide(comment, source->rows.items[0]) && count_numbers(source, comment) == 0) {
+        if (row_is_as_wide(comment, source->rows.items[0]) &&
+            row_count_numbers(source, comment) == 0) {
             source->header = comment;
             source->header_is_comment = true;
         }
@@ -148,6 +176,8 @@ bool table_choose_header(table *source, preamble *above, char separator, failure
     }
     if (source->header.filled == 0) {
         choose_comment(source, above);
+    } else {
+        take_commented_units(source, above);
     }
     if (last.line > source->header.line) {
         warn_user("%s:%zu: taken as a title, and skipped", source->path, last.line);

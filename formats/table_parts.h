@@ -15,6 +15,7 @@ typedef struct {
     const table_column *column;
     size_t place; /**< In the file; the table's width if it is absent. */
     double to_si;
+    bool unit_is_stated;
 } bound_column;
 
 /** The lines above the first row of numbers. */
@@ -40,9 +41,10 @@ struct table {
     bool has_decimal_commas; /**< Such as cannot separate thousands. */
 
     table_row header; /**< Has no cells if there is none. */
-    table_row units;  /**< Under the header; has no cells if there is none. */
+    table_row units;  /**< Next to the header; has no cells if there is none. */
     bool header_is_comment;
     LIST(table_remark) remarks;
+    LIST(table_row) later_headers; /**< Comments among the rows, as wide and without numbers. */
     bound_column *bound;
 };
 
@@ -57,6 +59,7 @@ static inline bool row_is_as_wide(table_row header, table_row row)
     return header.filled >= row.filled && header.filled <= row.written;
 }
 
+size_t row_count_numbers(const table *source, table_row row);
 bool row_is_mostly_numbers(const table *source, table_row row);
 
 /** Whether each cell is a unit or a mere dash, and some cell is a unit. */

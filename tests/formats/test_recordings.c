@@ -25,6 +25,7 @@ TEST(every_trajectory_format_gives_the_same_pose)
         "QW,QX,QY,QZ,Z,Y,X,Time\n0.8,0,0,0.6,3,2,1,7\n",
         "# poses (monocular) of a run in the lab today\n7 1 2 3 0 0 0.6 0.8\n",
         "# format: time x y z qw qx qy qz\n7 1 2 3 0.8 0 0 0.6\n",
+        "t,x [m],y,z,qx,qy,qz,qw\n7,1,2,3,0,0,0.6,0.8\n",
         "# time x y z qw qx qy qz\n7 1 2 3 0.8 0 0 0.6\n",
     };
     for (size_t i = 0; i < COUNT_OF(FILES); i++) {
@@ -50,6 +51,8 @@ TEST(doubtful_trajectories_are_refused)
     assert_refused("# time, position (x y z), rotation (qw qx qy qz)\n1 0 0 0 1 0 0 0\n",
                    ":1: this comment gives the columns another order");
     assert_refused("1.31E+09,0,0,0,0,0,0,1\n1.31E+09,1,0,0,0,0,0,1\n", "a spreadsheet has rounded");
+    assert_refused("t,x [mm],y,z,qx,qy,qz,qw\n1,0,0,0,0,0,0,1\n",
+                   ":1: only one of \"x\" and \"y\" has a unit");
     assert_refused("1 0 0 0\n", "4 columns");
 }
 

@@ -56,6 +56,10 @@ TEST(every_way_of_saving_gives_the_same_values)
         "robot,site,pilot,t,x,angle\nr,lab,Ann,1,0,0\nr,lab,7,2.5,-1.25,0\n",
         "\"1\",\"0,5\",\"0\"\n\"2,500\",\"-1,250\",\"0\"\n",
         "########\n1 0 0\n#### lap 2\n#NOTE! wet floor\n#### #### ####\n2.5 -1.25 0\n",
+        "ms,mm,,\ntime,x,angle\n1000,0,0\n2500,-1250,0\n",
+        "# s cm -\n# time x angle\n1 0 0\n2.5 -125 0\n",
+        "time,x,angle\n# s,cm,-\n1,0,0\n2.5,-125,0\n",
+        "#x_cm,t,angle\n0,1,0\n#x_cm,t,angle\n# angle and x drift with time\n-125,2.5,0\n",
         "time_us\tx_cm\tangle_rad\n1000000\t0\t0\n2500000\t-125\t0\n",
     };
     for (size_t i = 0; i < COUNT_OF(FILES); i++) {
@@ -94,6 +98,8 @@ TEST(what_is_broken_gets_its_line_and_cause)
         {"t,x,angle\n\"#¡REF!\",\"0\",\"0\"\n1,0,0\n", ":2: the row starts with \"#¡REF!\""},
         {"1 0 0\n######## 0 0\n", ":2: the row starts with \"########\""},
         {"t,x,angle\n####,0,0\n####,1,0\n", ":2: the row starts with \"####\""},
+        {"#t,x,angle\n1,0,0\n#t,angle,x\n2,0,0\n", ":3: this comment gives the columns another"},
+        {"1 0 0\n# t x_mm angle\n2 0 0\n", ":2: this comment gives the columns another"},
         {"1403636579763555584 0 0\n", "time_ns"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
