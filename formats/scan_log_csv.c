@@ -40,19 +40,25 @@ static const table_column SPEEDS[] = {
 static const table_column LIGHT[] = {{.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
                                      {.names = "light|value|lux|signal"}};
 
+/* Blanks separate the ranges, and so do commas in a list as Python prints it: "[1.5, 2.1]". */
 static bool read_cell_of_ranges(const char *text, range_list *ranges, failure *why)
 {
-    if (*text == '\0') {
+    const size_t size = strlen(text);
+    if (size == 0) {
         LIST_APPEND(ranges, NAN);
+        return true;
     }
-    while (*text != '\0') {
-        const size_t length = strcspn(text, " \t");
+
+    const bool is_list = strchr("[(", text[0]) != NULL && strchr("])", text[size - 1]) != NULL;
+    const char *breaks = is_list ? " \t,[]()" : " \t";
+    for (text += strspn(text, breaks); *text != '\0'; text += strspn(text, breaks)) {
+        const size_t length = strcspn(text, breaks);
         double range = 0;
         if (!scan_log_parse_range(text, length, &range, why)) {
             return false;
         }
         LIST_APPEND(ranges, range);
-        text += length + strspn(text + length, " \t");
+        text += length;
     }
     return true;
 }

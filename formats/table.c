@@ -61,6 +61,13 @@ static void keep_comment(table *source, char *line, char separator, size_t numbe
     }
 }
 
+/* A title such as "2024" passes for the first row, until a wider line of names follows it. */
+static bool follows_a_title(const table *source, table_row row)
+{
+    return source->rows.count == 1 && row.filled > source->rows.items[0].filled &&
+           row_count_numbers(source, row) == 0;
+}
+
 static bool split_rows(table *source, char separator, preamble *above, failure *why)
 {
     char *rest = source->text;
@@ -76,6 +83,10 @@ static bool split_rows(table *source, char separator, preamble *above, failure *
         if (!split_row(source, line, separator, number, &row)) {
             return FAIL(why, "%s:%zu: a quoted cell does not end with its quote on this line",
                         source->path, number);
+        }
+        if (follows_a_title(source, row)) {
+            LIST_APPEND(&above->texts, source->rows.items[0]);
+            source->rows.count = 0;
         }
         if (row.filled > 0 && (source->rows.count > 0 || row_is_mostly_numbers(source, row))) {
             LIST_APPEND(&source->rows, row);

@@ -142,6 +142,19 @@ static size_t score_cell(const char *cell, bool may_hold_several)
     return score;
 }
 
+/* Half a quoted cell would spoil its whole line, and half a word its whole cell. */
+static void trim_cut_line(char *line)
+{
+    char *open_quote = NULL;
+    for (char *quote = strchr(line, '"'); quote != NULL; quote = strchr(quote + 1, '"')) {
+        open_quote = open_quote == NULL ? quote : NULL;
+    }
+    char *end = open_quote != NULL ? open_quote : strrchr(line, ' ');
+    if (end != NULL) {
+        *end = '\0';
+    }
+}
+
 /* How many numbers this separator finds in the first lines. */
 static size_t score_separator(const char *text, char separator)
 {
@@ -154,8 +167,8 @@ static size_t score_separator(const char *text, char separator)
         char line[SAMPLE_LINE_BYTES] = "";
         const size_t length = strcspn(text, "\n");
         memcpy(line, text, length < sizeof line ? length : sizeof line - 1);
-        if (length >= sizeof line && strrchr(line, ' ') != NULL) {
-            *strrchr(line, ' ') = '\0'; /* Half a word would spoil its whole cell. */
+        if (length >= sizeof line) {
+            trim_cut_line(line);
         }
         text += length + (text[length] == '\n');
         if (line[strspn(line, " \t,;")] == '\0' || split_comment(line) != NULL) {

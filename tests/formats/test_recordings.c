@@ -140,6 +140,27 @@ TEST(a_last_scan_that_lost_ranges_is_refused)
     assert_contains(why.message, "cut.csv:4: 2 ranges where every other scan has 3");
 }
 
+TEST(ranges_may_be_a_long_quoted_list)
+{
+    enum {
+        BEAMS = 1000
+    };
+    char *text = copy_text("time,first_angle,angle_step,ranges\n1,0,0.001,\"[nan");
+    for (int k = 1; k < BEAMS; k++) {
+        char *longer = format_text("%s, %d.25%s", text, k, k + 1 == BEAMS ? "]\"\n" : "");
+        free(text);
+        text = longer;
+    }
+
+    scan_log log;
+    failure why;
+    assert_true(scan_log_read_csv(scratch_file("list.csv", text), &log, &why));
+    assert_int_equal(log.scans.items[0].scan.count, BEAMS);
+    assert_near(log.scans.items[0].scan.ranges_m[BEAMS - 1], 999.25, 0);
+    scan_log_free(&log);
+    free(text);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -150,6 +171,7 @@ int main(void)
         cmocka_unit_test(a_last_scan_that_lost_ranges_is_refused),
         cmocka_unit_test(mrclam_barcodes_become_landmarks_and_the_rest_are_counted),
         cmocka_unit_test(a_csv_log_takes_names_and_units_and_refuses_a_repeated_id),
+        cmocka_unit_test(ranges_may_be_a_long_quoted_list),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

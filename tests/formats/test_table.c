@@ -60,6 +60,7 @@ TEST(every_way_of_saving_gives_the_same_values)
         "# s cm -\n# time x angle\n1 0 0\n2.5 -125 0\n",
         "time,x,angle\n# s,cm,-\n1,0,0\n2.5,-125,0\n",
         "#x_cm,t,angle\n0,1,0\n#x_cm,t,angle\n# angle and x drift with time\n-125,2.5,0\n",
+        "2024\ntime,x,angle\n1,0,0\n2.5,-1.25,0\n",
         "time_us\tx_cm\tangle_rad\n1000000\t0\t0\n2500000\t-125\t0\n",
     };
     for (size_t i = 0; i < COUNT_OF(FILES); i++) {
