@@ -3,7 +3,7 @@
 #include "formats/number.h"
 #include "formats/table.h"
 #include "formats/text.h"
-#include "math/pose.h"
+#include "formats/trajectory_table.h"
 #include "math/vector.h"
 
 #include <search.h>
@@ -39,6 +39,7 @@ typedef struct {
     table_column columns[5];
     size_t column_count;
     bool (*read_row)(reading *state, const table *source, size_t row, failure *why);
+    bool (*read_all)(reading *state, const table *source, failure *why); /* Or else this. */
     bool may_be_empty;
     bool may_be_absent;
     bool of_landmarks;
@@ -221,17 +222,9 @@ static bool read_echo(reading *state, const table *source, size_t row, failure *
     return true;
 }
 
-static bool read_truth(reading *state, const table *source, size_t row, failure *why)
+static bool read_truth(reading *state, const table *source, failure *why)
 {
-    nanoseconds stamp = 0;
-    pk_pose2 pose;
-    if (!table_stamp(source, row, 0, &stamp, why) || !table_number(source, row, 1, &pose.x, why) ||
-        !table_number(source, row, 2, &pose.y, why) ||
-        !table_number(source, row, 3, &pose.heading, why)) {
-        return false;
-    }
-    LIST_APPEND(&state->log->truth, (stamped_pose){stamp, pk_pose3_from_pose2(pose)});
-    return true;
+    return trajectory_read_planar(source, &state->log->truth, why);
 }
 
 #define ID_NAMES "id|landmark|landmark_id|subject"
@@ -297,7 +290,7 @@ static const file_layout TRUTH = {
                 {.names = "y", .kind = COLUMN_LENGTH},
                 {.names = "heading|theta|yaw|orientation", .kind = COLUMN_ANGLE}},
     .column_count = 4,
-    .read_row = read_truth,
+    .read_all = read_truth,
     .may_be_absent = true};
 
 static bool read_file(reading *state, const char *name, const file_layout *layout, failure *why)
@@ -314,8 +307,12 @@ static bool read_file(reading *state, const char *name, const file_layout *layou
                 (table_rows(source) > 0 || layout->may_be_empty || spared ||
                  FAIL(why, "%s: holds no rows of numbers", path)) &&
                 (layout->columns[0].kind != COLUMN_TIME || table_sort_by_time(source, 0, why));
-    for (size_t row = 0; read && row < table_rows(source); row++) {
-        read = layout->read_row(state, source, row, why);
+    if (layout->read_all != NULL) {
+        read = read && layout->read_all(state, source, why);
+    } else {
+        for (size_t row = 0; read && row < table_rows(source); row++) {
+            read = layout->read_row(state, source, row, why);
+        }
     }
     table_close(source);
     free(path);

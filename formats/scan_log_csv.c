@@ -2,6 +2,7 @@
 #include "formats/scan_log.h"
 #include "formats/table.h"
 #include "formats/text.h"
+#include "formats/trajectory_table.h"
 #include "math/pose.h"
 
 #include <stdlib.h>
@@ -131,22 +132,6 @@ static bool read_scans(table *source, const char *path, scan_log *log, failure *
     return read && check_last_scan(source, log, why);
 }
 
-static bool read_poses(const table *source, trajectory *poses, failure *why)
-{
-    for (size_t row = 0; row < table_rows(source); row++) {
-        nanoseconds stamp = 0;
-        pk_pose2 pose;
-        if (!table_stamp(source, row, TIME, &stamp, why) ||
-            !table_number(source, row, 1, &pose.x, why) ||
-            !table_number(source, row, 2, &pose.y, why) ||
-            !table_number(source, row, 3, &pose.heading, why)) {
-            return false;
-        }
-        LIST_APPEND(poses, (stamped_pose){stamp, pk_pose3_from_pose2(pose)});
-    }
-    return true;
-}
-
 /* Each row's speeds hold until the next. */
 static bool integrate_speeds(const table *source, trajectory *poses, failure *why)
 {
@@ -178,11 +163,12 @@ static bool read_odometry(table *source, const char *path, scan_log *log, failur
                            (width == COUNT_OF(SPEEDS) || table_find(source, &SPEEDS[1]) < width);
 
     trajectory poses = {0};
-    const bool read = (as_speeds ? table_bind(source, SPEEDS, COUNT_OF(SPEEDS), why)
-                                 : table_bind(source, POSES, COUNT_OF(POSES), why)) &&
-                      table_sort_by_time(source, TIME, why) &&
-                      (as_speeds ? integrate_speeds : read_poses)(source, &poses, why) &&
-                      scan_log_join_odometry(log, &poses, path, why);
+    const bool read =
+        (as_speeds ? table_bind(source, SPEEDS, COUNT_OF(SPEEDS), why)
+                   : table_bind(source, POSES, COUNT_OF(POSES), why)) &&
+        table_sort_by_time(source, TIME, why) &&
+        (as_speeds ? integrate_speeds : trajectory_read_planar)(source, &poses, why) &&
+        scan_log_join_odometry(log, &poses, path, why);
     free(poses.items);
     return read;
 }

@@ -226,6 +226,16 @@ const char *table_cell(const table *source, size_t row, size_t place)
     return row_cell(source, source->rows.items[row], place);
 }
 
+const char *table_path(const table *source)
+{
+    return source->path;
+}
+
+size_t table_line(const table *source, size_t row)
+{
+    return source->rows.items[row].line;
+}
+
 void table_locate(const table *source, size_t row, failure *why)
 {
     failure_set(why, "%s:%zu: %s", source->path, source->rows.items[row].line, why->message);

@@ -61,6 +61,9 @@ bool table_bind(table *source, const table_column *columns, size_t count, failur
 size_t table_place(const table *source, size_t column);
 double table_to_si(const table *source, size_t column);
 
+/** Whether the file gives a bound column's unit. */
+bool table_states_unit(const table *source, size_t column);
+
 /** False for an optional column that the file lacks, and for an empty cell. */
 bool table_has(const table *source, size_t row, size_t column);
 
@@ -76,6 +79,10 @@ bool table_numbers(const table *source, size_t row, size_t column, size_t count,
 
 bool table_integer(const table *source, size_t row, size_t column, int *value, failure *why);
 bool table_stamp(const table *source, size_t row, size_t column, nanoseconds *stamp, failure *why);
+
+/** Where a row is, for a warning. */
+const char *table_path(const table *source);
+size_t table_line(const table *source, size_t row);
 
 /** Puts "file:line: " before the message in `why`. */
 void table_locate(const table *source, size_t row, failure *why);

@@ -16,6 +16,11 @@ double table_to_si(const table *source, size_t column)
     return source->bound[column].to_si;
 }
 
+bool table_states_unit(const table *source, size_t column)
+{
+    return source->bound[column].unit_is_stated;
+}
+
 const char *table_text(const table *source, size_t row, size_t column)
 {
     return table_cell(source, row, source->bound[column].place);

@@ -1,6 +1,7 @@
 #include "formats/number.h"
 #include "formats/table_pose.h"
 #include "formats/trajectory_covariance.h"
+#include "formats/trajectory_table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -102,6 +103,7 @@ static bool read_stamped(table *source, trajectory_format format, trajectory *po
         }
         LIST_APPEND(poses, next);
     }
+    trajectory_warn_of_shared_stamps(source, poses);
     return true;
 }
 

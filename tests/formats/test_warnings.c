@@ -39,6 +39,67 @@ static bool read_table(const char *path, failure *why)
     return opened;
 }
 
+static bool read_trajectory(const char *path, failure *why)
+{
+    trajectory poses;
+    const bool was_read = trajectory_read(path, &poses, why);
+    free(poses.items);
+    return was_read;
+}
+
+static bool read_robot_log(const char *folder, failure *why)
+{
+    robot_log log;
+    const bool was_read = robot_log_read_csv(folder, &log, why);
+    robot_log_free(&log);
+    return was_read;
+}
+
+static bool read_scans(const char *folder, failure *why)
+{
+    scan_log log;
+    const bool was_read = scan_log_read_csv(folder, &log, why);
+    scan_log_free(&log);
+    return was_read;
+}
+
+/* Writes the files that a robot's log and a folder of scans need, and gives the folder. */
+static const char *write_recording(void)
+{
+    scratch_file("map.csv", "1,0,0\n");
+    scratch_file("odometry.csv", "0,0,0\n");
+    scratch_file("measurements.csv", "0,1,1,0\n");
+    scratch_file("scans.csv", "time,first_angle,angle_step,ranges\n0,0,0.1,1 2 3\n");
+    return scratch_path(".");
+}
+
+/* Twenty seconds at 10 Hz and 1 m/s along an arc, with a heading of `turn_rate` times the time. */
+static void write_drive(const char *name, const char *heading, double radius_m, double turn_rate)
+{
+    FILE *file = fopen(scratch_path(name), "w");
+    assert_non_null(file);
+    fprintf(file, "time,x,y,%s\n", heading);
+    for (int row = 0; row < 200; row++) {
+        const double t = row / 10.0;
+        fprintf(file, "%f,%f,%f,%f\n", t, radius_m * sin(t / radius_m),
+                radius_m * (1 - cos(t / radius_m)), turn_rate * t);
+    }
+    fclose(file);
+}
+
+/* Twenty poses, of which so many in a row share each stamp. */
+static const char *write_poses(int poses_a_stamp, int step_m)
+{
+    const char *path = scratch_path("poses.txt");
+    FILE *file = fopen(path, "w");
+    assert_non_null(file);
+    for (int row = 0; row < 20; row++) {
+        fprintf(file, "%d %d 0 0 0 0 0 1\n", row / poses_a_stamp, row * step_m);
+    }
+    fclose(file);
+    return path;
+}
+
 TEST(comments_that_look_like_rows_are_counted)
 {
     static const char *const CASES[][2] = {
@@ -55,10 +116,36 @@ TEST(comments_that_look_like_rows_are_counted)
     assert_string_equal(warnings_of(read_table, scratch_file("a.csv", prose)), "");
 }
 
+TEST(many_different_poses_with_one_stamp_get_a_warning)
+{
+    assert_contains(warnings_of(read_trajectory, write_poses(4, 1)), "poses.txt:2: 15 of 20 poses");
+    assert_string_equal(warnings_of(read_trajectory, write_poses(2, 0)), "");
+    assert_string_equal(warnings_of(read_trajectory, write_poses(1, 1)), "");
+}
+
+TEST(headings_in_degrees_get_a_hint_and_unwrapped_radians_none)
+{
+    const char *folder = write_recording();
+    write_drive("truth.csv", "heading", 1, 1);
+    assert_string_equal(warnings_of(read_robot_log, folder), "");
+    write_drive("truth.csv", "heading", 1e6, 1); /* Spins along a line. */
+    assert_string_equal(warnings_of(read_robot_log, folder), "");
+    write_drive("truth.csv", "heading_rad", 1, 100);
+    assert_string_equal(warnings_of(read_robot_log, folder), "");
+
+    scratch_file("truth.csv", "time,x,y,heading\n0,0,0,179\n0.1,0,0,-179\n");
+    assert_contains(warnings_of(read_robot_log, folder), "truth.csv:3: the heading jumps by 358");
+
+    write_drive("odometry.csv", "heading", 180 / acos(-1), 1); /* A degree a metre. */
+    assert_contains(warnings_of(read_scans, folder), "head the column heading_deg");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(comments_that_look_like_rows_are_counted),
+        cmocka_unit_test(many_different_poses_with_one_stamp_get_a_warning),
+        cmocka_unit_test(headings_in_degrees_get_a_hint_and_unwrapped_radians_none),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
