@@ -33,7 +33,9 @@ typedef struct {
     LIST(double) ranges;
     laser flaser, robotlaser;
     trajectory odometry;
+    size_t line; /* The number of the line in hand. */
     size_t miscounted, other_lasers;
+    size_t unknown, first_unknown_line;
 
     /* From PARAM lines; zero if there is none. */
     pk_pose2 T_robot_scanner;
@@ -224,6 +226,39 @@ static bool read_parameter(reading *state, failure *why)
     return true;
 }
 
+/* The other messages of CARMEN's logger, and GMapping's NEFF, are of no use here. */
+static bool is_ordinary(const char *name)
+{
+    static const char *const NAMES[] = {"SYNC",
+                                        "TRUEPOS",
+                                        "SONAR",
+                                        "BUMPER",
+                                        "IMU",
+                                        "SCANMARK",
+                                        "COMMENT",
+                                        "VECTORMOVE",
+                                        "ROBOTVELOCITY",
+                                        "BASEVELOCITY",
+                                        "FOLLOWTRAJECTORY",
+                                        "NEFF"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
+        if (strcmp(name, NAMES[i]) == 0) {
+            return true;
+        }
+    }
+    return strncmp(name, "NMEA", strlen("NMEA")) == 0;
+}
+
+static void count_unused(reading *state, const char *name)
+{
+    if (strstr(name, "LASER") != NULL) {
+        state->other_lasers++;
+    } else if (!is_ordinary(name)) {
+        state->first_unknown_line = state->unknown == 0 ? state->line : state->first_unknown_line;
+        state->unknown++;
+    }
+}
+
 static bool read_line(reading *state, char *line, failure *why)
 {
     static const struct {
@@ -248,21 +283,21 @@ static bool read_line(reading *state, char *line, failure *why)
             return messages[i].read(state, why);
         }
     }
-    state->other_lasers += strstr(state->words.items[0], "LASER") != NULL;
+    count_unused(state, state->words.items[0]);
     return true;
 }
 
 static bool read_lines(reading *state, const char *path, char *text, failure *why)
 {
-    for (size_t number = 1; text != NULL; number++) {
+    for (state->line = 1; text != NULL; state->line++) {
         if (read_line(state, strsep(&text, "\n"), why)) {
             continue;
         }
         if (text != NULL) {
-            return FAIL(why, "%s:%zu: %s", path, number, why->message);
+            return FAIL(why, "%s:%zu: %s", path, state->line, why->message);
         }
         warn_user("%s:%zu: the log stops in the middle of this line, which is left out", path,
-                  number);
+                  state->line);
     }
     return true;
 }
@@ -283,6 +318,11 @@ static bool assemble(reading *state, const char *path, scan_log *log, failure *w
     if (unused > 0) {
         warn_user("%s: using %zu %s lines; left out: %zu laser lines of other kinds", path,
                   log->scans.count, chosen == &state->flaser ? "FLASER" : "ROBOTLASER1", unused);
+    }
+    if (state->unknown > 0) {
+        warn_user("%s:%zu: left out, as it starts with no known CARMEN message (%zu in all); is "
+                  "the log damaged?",
+                  path, state->first_unknown_line, state->unknown);
     }
     if (state->miscounted > 0) {
         warn_user("%s: %zu FLASER lines have one range more or fewer than they state", path,

@@ -63,6 +63,14 @@ static bool read_scans(const char *folder, failure *why)
     return was_read;
 }
 
+static bool read_carmen(const char *path, failure *why)
+{
+    scan_log log;
+    const bool was_read = scan_log_read_carmen(path, &log, why);
+    scan_log_free(&log);
+    return was_read;
+}
+
 /* Writes the files that a robot's log and a folder of scans need, and gives the folder. */
 static const char *write_recording(void)
 {
@@ -140,12 +148,24 @@ TEST(headings_in_degrees_get_a_hint_and_unwrapped_radians_none)
     assert_contains(warnings_of(read_scans, folder), "head the column heading_deg");
 }
 
+TEST(unknown_carmen_lines_are_counted_and_ordinary_ones_are_not)
+{
+#define SCAN " 3 1 1 1 0 0 0 0 0 0 1 host 1\n"
+    const char *ordinary = "# log\nSYNC a\nFLASER" SCAN "TRUEPOS 0 0 0\nNMEAGGA 0\nPARAM a 1\n";
+    assert_string_equal(warnings_of(read_carmen, scratch_file("a.log", ordinary)), "");
+
+    const char *damaged = "FLASER" SCAN "SER" SCAN "flaser" SCAN;
+    assert_contains(warnings_of(read_carmen, scratch_file("a.log", damaged)),
+                    "a.log:2: left out, as it starts with no known CARMEN message (2 in all)");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(comments_that_look_like_rows_are_counted),
         cmocka_unit_test(many_different_poses_with_one_stamp_get_a_warning),
         cmocka_unit_test(headings_in_degrees_get_a_hint_and_unwrapped_radians_none),
+        cmocka_unit_test(unknown_carmen_lines_are_counted_and_ordinary_ones_are_not),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
