@@ -2,6 +2,7 @@
 
 #include "formats/number.h"
 #include "formats/table.h"
+#include "formats/table_folder.h"
 #include "formats/text.h"
 #include "formats/trajectory_table.h"
 #include "math/vector.h"
@@ -296,7 +297,7 @@ static const file_layout TRUTH = {
 static bool read_file(reading *state, const char *name, const file_layout *layout, failure *why)
 {
     const bool spared = layout->of_landmarks && state->has_walls;
-    char *path = text_find(state->folder, name);
+    char *path = table_folder_find(state->folder, name);
     if ((layout->may_be_absent || spared) && access(path, F_OK) != 0) {
         free(path);
         return true;

@@ -1,7 +1,7 @@
 /* Scans, odometry and light as tables. */
 #include "formats/scan_log.h"
 #include "formats/table.h"
-#include "formats/text.h"
+#include "formats/table_folder.h"
 #include "formats/trajectory_table.h"
 #include "math/pose.h"
 
@@ -224,7 +224,7 @@ static bool read_table(const char *path, table_reader *reader, scan_log *log, fa
 static bool read_part(const char *folder, const char *name, table_reader *reader, scan_log *log,
                       failure *why)
 {
-    char *path = text_find(folder, name);
+    char *path = table_folder_find(folder, name);
     const bool read =
         (reader != read_scans && access(path, F_OK) != 0) || read_table(path, reader, log, why);
     free(path);

@@ -159,6 +159,24 @@ TEST(unknown_carmen_lines_are_counted_and_ordinary_ones_are_not)
                     "a.log:2: left out, as it starts with no known CARMEN message (2 in all)");
 }
 
+TEST(a_file_with_nearly_the_right_name_gets_a_warning)
+{
+    const char *folder = write_recording();
+    remove(scratch_path("truth.csv"));
+    scratch_file("truth.tum", "");
+    scratch_file("truth.csv~", "");
+    assert_string_equal(warnings_of(read_robot_log, folder), "");
+
+    scratch_file("Truth.CSV", "");
+    scratch_file("line.csv.gz", "");
+    const char *warnings = warnings_of(read_robot_log, folder);
+    assert_contains(warnings, "Truth.CSV: not read; did you mean \"truth.csv\"?");
+    assert_contains(warnings, "line.csv.gz: not read; did you mean \"lines.csv\"?");
+
+    scratch_file("lights.csv", "");
+    assert_contains(warnings_of(read_scans, folder), "did you mean \"light.csv\"?");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -166,6 +184,7 @@ int main(void)
         cmocka_unit_test(many_different_poses_with_one_stamp_get_a_warning),
         cmocka_unit_test(headings_in_degrees_get_a_hint_and_unwrapped_radians_none),
         cmocka_unit_test(unknown_carmen_lines_are_counted_and_ordinary_ones_are_not),
+        cmocka_unit_test(a_file_with_nearly_the_right_name_gets_a_warning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
