@@ -308,7 +308,7 @@ static bool read_file(reading *state, const char *name, const file_layout *layou
                 (table_rows(source) > 0 || layout->may_be_empty || spared ||
                  FAIL(why, "%s: holds no rows of numbers", path)) &&
                 (layout->columns[0].kind != COLUMN_TIME || table_sort_by_time(source, 0, why));
-    if (layout->read_all != NULL) {
+    if (layout->read_row == NULL) {
         read = read && layout->read_all(state, source, why);
     } else {
         for (size_t row = 0; read && row < table_rows(source); row++) {

@@ -49,8 +49,12 @@ static bool cells_fit(const table *source, cell_list cells, bool first_may_be_te
 static bool looks_like_a_row(const table *source, char *line, bool first_may_be_text)
 {
     const bool has_rows = source->rows.count > 0;
+    char separator = source->separator;
+    if (!has_rows) {
+        separator = split_find_separator(line);
+    }
     cell_list cells = {0};
-    bool fits = split_line(line, has_rows ? source->separator : split_find_separator(line), &cells);
+    bool fits = split_line(line, separator, &cells);
 
     const size_t written = cells.count;
     while (cells.count > 0 && *cells.items[cells.count - 1] == '\0') {

@@ -71,5 +71,8 @@ bool table_choose_header(table *source, preamble *above, char separator, failure
 /** Warns of comments that look like rows, and refuses those that a spreadsheet's error made. */
 bool table_check_hidden_rows(const table *source, failure *why);
 
+/** Refuses `count` bound columns whose order or units the file leaves in doubt. */
+bool table_check_binding(const table *source, size_t count, failure *why);
+
 /** With "%.*s", prints a column's usual name. */
 #define COLUMN_NAME(column) (int)strcspn((column)->names, "|"), (column)->names
