@@ -40,7 +40,6 @@ typedef struct {
     table_column columns[5];
     size_t column_count;
     bool (*read_row)(reading *state, const table *source, size_t row, failure *why);
-    bool (*read_all)(reading *state, const table *source, failure *why); /* Or else this. */
     bool may_be_empty;
     bool may_be_absent;
     bool of_landmarks;
@@ -223,11 +222,6 @@ static bool read_echo(reading *state, const table *source, size_t row, failure *
     return true;
 }
 
-static bool read_truth(reading *state, const table *source, failure *why)
-{
-    return trajectory_read_planar(source, &state->log->truth, why);
-}
-
 #define ID_NAMES "id|landmark|landmark_id|subject"
 
 static const file_layout MAP = {.columns = {{.names = ID_NAMES},
@@ -291,7 +285,6 @@ static const file_layout TRUTH = {
                 {.names = "y", .kind = COLUMN_LENGTH},
                 {.names = "heading|theta|yaw|orientation", .kind = COLUMN_ANGLE}},
     .column_count = 4,
-    .read_all = read_truth,
     .may_be_absent = true};
 
 static bool read_file(reading *state, const char *name, const file_layout *layout, failure *why)
@@ -308,8 +301,8 @@ static bool read_file(reading *state, const char *name, const file_layout *layou
                 (table_rows(source) > 0 || layout->may_be_empty || spared ||
                  FAIL(why, "%s: holds no rows of numbers", path)) &&
                 (layout->columns[0].kind != COLUMN_TIME || table_sort_by_time(source, 0, why));
-    if (layout->read_row == NULL) {
-        read = read && layout->read_all(state, source, why);
+    if (layout == &TRUTH) {
+        read = read && trajectory_read_planar(source, &state->log->truth, why);
     } else {
         for (size_t row = 0; read && row < table_rows(source); row++) {
             read = layout->read_row(state, source, row, why);
