@@ -12,6 +12,19 @@ cube() {
     printf 'f %s\n' "-8 -7 -5 -6" "-4 -2 -1 -3" "-8 -4 -3 -7" "-6 -5 -1 -2" "-8 -6 -2 -4" "-7 -3 -1 -5"
 }
 
+# expect_same_ids FOLDER: its two files have the same rows.
+expect_same_ids() {
+    cmp <(cut -d, -f1-3 "$1/poses.csv") <(cut -d, -f1-3 "$1/uncertainty.csv") || fail "ids differ"
+}
+
+# expect_cell RUN LINE HEADING CONDITION: awk's condition holds of that `value` in uncertainty.csv.
+expect_cell() {
+    awk -F, -v "line=$2" -v "heading=$3" '
+        NR == 1 { for (i = 1; i <= NF; i++) if ($i == heading) place = i }
+        NR == line && place { value = $place; holds = '"$4"' }
+        END { exit !holds }' "$1/default/uncertainty.csv" || fail "$3 in line $2: not $4"
+}
+
 mkdir -p models truth/00000{1,2}
 cube 50 0 >models/obj_000001.obj
 level="1 0 0 0 1 0 0 0 1"
@@ -41,6 +54,29 @@ behaviour "rows keep their order and their other columns, and a failed pose its 
 cmp <(cut -d, -f1-4,7- results.csv) <(cut -d, -f1-4,7- out/default/poses.csv) || fail "rows differ"
 expect_in out/default/poses.csv "2,5,1,0,$level,nan nan nan,0.25,left"
 expect_stderr "results.csv:4: the pose is zero, not finite"
+
+behaviour "each row has its status, and a resting cube is surer of its height than its detection"
+expect_same_ids out/default
+[[ $(cut -d, -f4,42- out/default/uncertainty.csv | xargs) == \
+    "status,frame,version accepted,model,1 accepted,model,1 passed_through,model,1" ]] ||
+    fail "wrong statuses"
+expect_cell out 2 effective_sample_size 'value > 10'
+expect_cell out 2 cov_ty_ty_m2 'value > 0 && value < 0.003^2'
+expect_cell out 4 cov_ty_ty_m2 'value == ""'
+
+behaviour "a flagged row has its detection's covariance, along the model's axes"
+cat >flagged.csv <<EOF
+scene_id,im_id,obj_id,score,R,t
+1,5,1,1,0 0 1 0 1 0 -1 0 0,0 0 700
+2,5,1,1,$level,0 900 700
+EOF
+expect_status 0 run cubes.json --out flagged --set recording.path=flagged.csv \
+    --set sensors.detector.rotation_sigma_deg=2 --set sensors.detector.along_ray_sigma_m=0.02
+expect_cell flagged 2 status 'value == "unsupported"'
+expect_cell flagged 3 status 'value == "conflicting"'
+expect_cell flagged 2 cov_tx_tx_m2 '(value - 0.02^2)^2 < 1e-20'
+expect_cell flagged 2 cov_tz_tz_m2 '(value - 0.003^2)^2 < 1e-20'
+expect_cell flagged 2 cov_ry_ry_rad2 '(value - 0.0349066^2)^2 < 1e-16'
 
 behaviour "one scene's truth is not taken for several"
 expect_status 2 run cubes.json --set recording.truth=truth/000001/scene_gt.json
@@ -78,3 +114,11 @@ jq '{version, task, world}' "$ROOT/scenarios/tabletop.json" >world.json
 expect_status 0 run world.json --out world
 awk -F, 'NR > 1 && (NF != 7 || split($5, r, " ") != 9 || split($6, t, " ") != 3 || t[3] < 100) {
     exit 1 } END { if (NR < 2) exit 1 }' world/default/poses.csv || fail "not in BOP's form"
+
+behaviour "a world's false detections are unconfirmed, and only accepted poses score 1"
+expect_status 0 run world.json --out ghosts --set world.views=3 --set world.false_per_view=3
+expect_same_ids ghosts/default
+expect_in ghosts/default/uncertainty.csv ",unconfirmed,"
+paste -d, ghosts/default/{poses,uncertainty}.csv |
+    awk -F, 'NR > 1 && (($4 == 1) != ($11 == "accepted") || $13 <= 0) { exit 1 }' ||
+    fail "a status or covariance is wrong"

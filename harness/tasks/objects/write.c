@@ -1,32 +1,62 @@
-/* An estimator's poses.csv, in the form of BOP's results. */
+/* An estimator's poses.csv, in the form of BOP's results, and its uncertainty.csv. */
 #include "harness/run/trial.h"
 #include "harness/tasks/objects/parts.h"
 #include "harness/tasks/objects/recording.h"
+#include "harness/tasks/objects/uncertainty.h"
 
 #include <stdlib.h>
 
+/* The rows of the two files, in step. */
+typedef struct {
+    bop_pose_list poses;
+    LIST(pose_uncertainty) uncertainties;
+} result_rows;
+
 static void take_image(const objects_recording *recording, const recorded_image *image,
-                       const objects_estimated_scene *scene, size_t first_of_scene, bop_pose *poses)
+                       const objects_estimated_scene *scene, size_t first_of_scene,
+                       result_rows *rows)
 {
     for (size_t i = image->first; i < image->first + image->count; i++) {
         const size_t detection = i - first_of_scene;
         const size_t index = detection < scene->object_of_detection.count
                                  ? scene->object_of_detection.items[detection]
                                  : PK_OBJECTS_NONE;
-        if (index != PK_OBJECTS_NONE && scene->objects.items[index].flags == 0) {
-            bop_pose *pose = &poses[recording->rows.items[i].row];
+        if (index == PK_OBJECTS_NONE) {
+            continue;
+        }
+
+        const pk_object *object = &scene->objects.items[index];
+        const size_t row = recording->rows.items[i].row;
+        pose_uncertainty *uncertainty = &rows->uncertainties.items[row];
+        uncertainty->estimate = object;
+        if (object->flags == 0) {
+            bop_pose *pose = &rows->poses.items[row];
             pose->usable = true;
-            pose->T_camera_model = pk_pose3_between(
-                image->T_world_camera, scene->objects.items[index].T_world_object.pose);
+            pose->T_camera_model =
+                pk_pose3_between(image->T_world_camera, object->T_world_object.pose);
+            uncertainty->covariance = object->T_world_object.covariance;
+        } else {
+            // The row keeps its own detection, which is less sure than the fusion of all views.
+            uncertainty->covariance = recording->detections[i].T_world_object.covariance;
         }
     }
 }
 
-/* The user's own rows. Those without an accepted estimate keep their text. */
-static bool write_recording(const objects_recording *recording, const objects_estimates *estimates,
-                            const char *path, failure *why)
+/* The user's own rows. Those without an accepted estimate are not usable, so keep their text. */
+static void take_recording(const objects_recording *recording, const objects_estimates *estimates,
+                           result_rows *rows)
 {
-    bop_pose *poses = allocate(recording->results.poses.count, sizeof *poses);
+    const size_t count = recording->results.poses.count;
+    rows->poses.items = allocate(count, sizeof(bop_pose));
+    rows->uncertainties.items = allocate(count, sizeof(pose_uncertainty));
+    rows->poses.count = rows->uncertainties.count = count;
+    for (size_t row = 0; row < count; row++) {
+        const bop_pose *given = &recording->results.poses.items[row];
+        rows->uncertainties.items[row] = (pose_uncertainty){.scene_id = given->scene_id,
+                                                            .image_id = given->image_id,
+                                                            .object_id = given->object_id};
+    }
+
     size_t scenes = 0;
     size_t first_of_scene = 0;
     for (size_t i = 0; i < recording->images.count; i++) {
@@ -37,20 +67,15 @@ static bool write_recording(const objects_recording *recording, const objects_es
         }
         if (scenes <= estimates->scenes.count) {
             take_image(recording, image, &estimates->scenes.items[scenes - 1], first_of_scene,
-                       poses);
+                       rows);
         }
     }
-
-    const bool written = bop_results_rewrite(&recording->results, poses, path, why);
-    free(poses);
-    return written;
 }
 
 /* Every estimated object, as each camera of its scene would report it. */
-static bool write_world(const objects_truth *truth, const objects_estimates *estimates,
-                        const char *path, failure *why)
+static void take_world(const objects_truth *truth, const objects_estimates *estimates,
+                       result_rows *rows)
 {
-    bop_pose_list poses = {0};
     for (size_t i = 0; i < estimates->scenes.count; i++) {
         const objects_estimated_scene *scene = &estimates->scenes.items[i];
         const objects_true_scene *seen = &truth->scenes.items[i];
@@ -66,14 +91,13 @@ static bool write_world(const objects_truth *truth, const objects_estimates *est
                     .T_camera_model =
                         pk_pose3_between(seen->cameras.items[view], object->T_world_object.pose),
                 };
-                LIST_APPEND(&poses, pose);
+                LIST_APPEND(&rows->poses, pose);
+                LIST_APPEND(&rows->uncertainties,
+                            (pose_uncertainty){pose.scene_id, pose.image_id, pose.object_id, object,
+                                               object->T_world_object.covariance});
             }
         }
     }
-
-    const bool written = bop_results_write(poses.items, poses.count, path, why);
-    free(poses.items);
-    return written;
 }
 
 bool objects_write_poses(const trial *finished, size_t which, const char *folder, failure *why)
@@ -82,9 +106,20 @@ bool objects_write_poses(const trial *finished, size_t which, const char *folder
     const objects_estimates *estimates = finished->estimators[which].instance.estimates;
 
     char *path = format_text("%s/poses.csv", folder);
-    const bool written = truth->recording != NULL
-                             ? write_recording(truth->recording, estimates, path, why)
-                             : write_world(truth, estimates, path, why);
+    result_rows rows = {0};
+    bool written = false;
+    if (truth->recording != NULL) {
+        take_recording(truth->recording, estimates, &rows);
+        written = bop_results_rewrite(&truth->recording->results, rows.poses.items, path, why);
+    } else {
+        take_world(truth, estimates, &rows);
+        written = bop_results_write(rows.poses.items, rows.poses.count, path, why);
+    }
+    written = written &&
+              uncertainty_write(rows.uncertainties.items, rows.uncertainties.count, folder, why);
+
+    free(rows.poses.items);
+    free(rows.uncertainties.items);
     free(path);
     return written;
 }
