@@ -1,6 +1,8 @@
 #include "formats/mesh.h"
 
+#include "formats/mesh_text.h"
 #include "formats/ply_check.h"
+#include "formats/text.h"
 #include "math/vector.h"
 #include "support/memory.h"
 
@@ -8,6 +10,7 @@
 #include <assimp/scene.h>
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -37,11 +40,15 @@ static pk_vec3 vertex_of(const struct aiMesh *part, unsigned index)
     return (pk_vec3){(double)vertex.x, (double)vertex.y, (double)vertex.z};
 }
 
-static bool check_file(const char *path, failure *why)
+static bool ends_in(const char *path, const char *ending)
 {
-    const char *ending = strrchr(path, '.');
-    if (ending == NULL || (strcasecmp(ending, ".obj") != 0 && strcasecmp(ending, ".ply") != 0 &&
-                           strcasecmp(ending, ".stl") != 0)) {
+    const char *dot = strrchr(path, '.');
+    return dot != NULL && strcasecmp(dot, ending) == 0;
+}
+
+static bool check_file(const char *path, size_t *size, failure *why)
+{
+    if (!ends_in(path, ".obj") && !ends_in(path, ".ply") && !ends_in(path, ".stl")) {
         return FAIL(why, "%s: a mesh's name ends in .obj, .ply or .stl; convert it", path);
     }
 
@@ -55,7 +62,19 @@ static bool check_file(const char *path, failure *why)
     if (file.st_size > (off_t)MAX_MEBIBYTES * MEBIBYTE) {
         return FAIL(why, "%s: larger than %d MiB; simplify the mesh", path, MAX_MEBIBYTES);
     }
-    return strcasecmp(ending, ".ply") != 0 || ply_check_complete(path, why);
+    *size = (size_t)file.st_size;
+    return !ends_in(path, ".ply") || ply_check_complete(path, why);
+}
+
+static bool read_content(const char *path, char *content, size_t size, failure *why)
+{
+    FILE *file = fopen(path, "rb");
+    if (file == NULL) {
+        return FAIL(why, "%s: %s", path, strerror(errno));
+    }
+    const bool read = fread(content, 1, size, file) == size;
+    fclose(file);
+    return read || FAIL(why, "%s: cannot be read to its end; copy the file again", path);
 }
 
 static bool gather_vertices(const struct aiScene *scene, mesh_points *mesh, failure *why)
@@ -163,15 +182,19 @@ static bool measure(const struct aiScene *scene, mesh_points *mesh, failure *why
     return true;
 }
 
-bool mesh_read(const char *path, mesh_points *mesh, failure *why)
+static bool import(const char *path, mesh_bytes file, mesh_points *mesh, failure *why)
 {
-    *mesh = (mesh_points){0};
-    if (!check_file(path, why)) {
-        return false;
+    const mesh_bytes bare = mesh_text_skip_mark(file);
+    if (ends_in(path, ".stl") && mesh_text_stl_is_cut(bare)) {
+        return FAIL(why, "%s: cut short, with no \"endsolid\" at its end; export the mesh again",
+                    path);
     }
 
     /* No post-processing: it would follow the faces' indices before they are checked. */
-    const struct aiScene *scene = aiImportFile(path, 0);
+    const struct aiScene *scene =
+        bare.size == file.size
+            ? aiImportFile(path, 0)
+            : aiImportFileFromMemory(bare.start, (unsigned)bare.size, 0, strrchr(path, '.') + 1);
     if (scene == NULL) {
         return FAIL(why, "%s: not a readable mesh (%s); export it again", path, aiGetErrorString());
     }
@@ -183,6 +206,37 @@ bool mesh_read(const char *path, mesh_points *mesh, failure *why)
         mesh_release(mesh);
         failure_set(why, "%s: %s; export the mesh again", path, why->message);
     }
+    return read;
+}
+
+/* An OBJ announces neither its length nor its end, so a cut can only be suspected. */
+static void warn_if_obj_is_cut(const char *path, mesh_bytes file, const mesh_points *mesh)
+{
+    if (mesh->triangle_count == 0) {
+        warn_user("%s: has no faces, so it may be cut short; unless it is a point cloud, export "
+                  "the mesh again",
+                  path);
+    } else if (mesh_text_obj_is_cut(file, !isnan(mesh->volume))) {
+        warn_user("%s:%zu: the file ends in mid-line; if it is cut short, export the mesh again",
+                  path, 1 + text_count_lines(file.start, file.start + file.size));
+    }
+}
+
+bool mesh_read(const char *path, mesh_points *mesh, failure *why)
+{
+    *mesh = (mesh_points){0};
+    size_t size = 0;
+    if (!check_file(path, &size, why)) {
+        return false;
+    }
+
+    char *content = allocate(size, 1);
+    const mesh_bytes file = {content, size};
+    const bool read = read_content(path, content, size, why) && import(path, file, mesh, why);
+    if (read && ends_in(path, ".obj")) {
+        warn_if_obj_is_cut(path, file, mesh);
+    }
+    free(content);
     return read;
 }
 

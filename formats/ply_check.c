@@ -78,8 +78,11 @@ static bool read_header_line(const char *line, ply_header *header)
 
 static bool read_header(FILE *file, ply_header *header, failure *why)
 {
+    static const char AFTER_MARK[] = "\xef\xbb\xbfply"; /* UTF-8's byte-order mark. */
     char line[LINE_BYTES];
-    if (fgets(line, sizeof line, file) == NULL || strncmp(line, "ply", strlen("ply")) != 0) {
+    if (fgets(line, sizeof line, file) == NULL ||
+        (strncmp(line, "ply", strlen("ply")) != 0 &&
+         strncmp(line, AFTER_MARK, strlen(AFTER_MARK)) != 0)) {
         return FAIL(why, "not a PLY file");
     }
 

@@ -104,6 +104,20 @@ behaviour "a concave mesh is taken as its hull, with a warning"
 expect_status 0 run cubes.json --out out
 expect_stderr "convex hull, of 2.0 times its volume"
 
+behaviour "an OBJ that seems cut short gets a warning, but not one that only lacks its last line end"
+cube 50 0 | sed -n 1,7p >models/obj_000001.obj
+expect_status 0 run cubes.json --out out
+expect_stderr "obj_000001.obj: has no faces"
+cube 50 0 | sed -n 1,12p | head -c -4 >models/obj_000001.obj
+expect_status 0 run cubes.json --out out
+expect_stderr "obj_000001.obj:12: the file ends in mid-line"
+(cube 50 0 && printf 'v 50 50 15') >models/obj_000001.obj
+expect_status 0 run cubes.json --out out
+expect_stderr "obj_000001.obj:15: the file ends in mid-line"
+cube 50 0 | head -c -1 >models/obj_000001.obj
+expect_status 0 run cubes.json --out out
+! grep -q obj_000001 stderr || fail "a whole mesh got a warning"
+
 behaviour "a flat mesh is refused"
 printf 'v 0 0 0\nv 90 0 0\nv 90 90 0\nv 0 90 0\nf 1 2 3 4\n' >models/obj_000001.obj
 expect_status 2 run cubes.json

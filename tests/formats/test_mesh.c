@@ -18,6 +18,14 @@
 #define CORNERS "0 0 0\n1 0 0\n0 1 0\n0 0 1\n"
 #define FACES "3 0 2 1\n3 0 1 3\n3 0 3 2\n3 1 2 3\n"
 
+#define FACET(a, b, c)                                                                             \
+    "facet normal 0 0 0\nouter loop\nvertex " a "\nvertex " b "\nvertex " c "\nendloop\nendfacet"  \
+    "\n"
+#define TWO_FACETS FACET("0 0 0", "0 1 0", "1 0 0") FACET("0 0 0", "1 0 0", "0 0 1")
+#define OTHER_FACETS FACET("0 0 0", "0 0 1", "0 1 0") FACET("1 0 0", "0 1 0", "0 0 1")
+#define OPEN_STL "solid corner\n" TWO_FACETS OTHER_FACETS
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 static mesh_points read_text(const char *name, const char *text)
 {
     mesh_points mesh;
@@ -48,6 +56,56 @@ TEST(a_tetrahedron_has_a_sixth_of_its_box)
     mesh_release(&mesh);
 }
 
+TEST(a_byte_order_mark_changes_nothing)
+{
+    static const char *const CASES[][2] = {
+        {"marked.ply", BYTE_ORDER_MARK TEXT_PLY CORNERS FACES},
+        {"marked.STL", BYTE_ORDER_MARK OPEN_STL "endsolid corner\n"},
+        {"marked.obj", BYTE_ORDER_MARK "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nmtllib absent.mtl\n"
+                                       "f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"},
+    };
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        mesh_points mesh = read_text(CASES[i][0], CASES[i][1]);
+        assert_int_equal(mesh.vertex_count, 4);
+        assert_near(mesh.volume, 1.0 / 6, 1e-12);
+        mesh_release(&mesh);
+    }
+}
+
+TEST(an_stl_may_end_in_any_usual_way)
+{
+    static const char *const TEXTS[] = {OPEN_STL "endsolid", OPEN_STL "endsolid facet\r\n\r\n",
+                                        OPEN_STL "END SOLID\n"};
+    for (size_t i = 0; i < COUNT_OF(TEXTS); i++) {
+        mesh_points mesh = read_text("whole.stl", TEXTS[i]);
+        assert_near(mesh.volume, 1.0 / 6, 1e-12);
+        mesh_release(&mesh);
+    }
+}
+
+TEST(a_binary_stl_titled_solid_needs_no_endsolid)
+{
+    static const char TITLE[80] = "solid corner";
+    static const float FACETS[][12] = {{0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 0},
+                                       {0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
+    const uint32_t count = COUNT_OF(FACETS);
+    FILE *file = fopen(scratch_path("binary.stl"), "wb");
+    assert_non_null(file);
+    fwrite(TITLE, sizeof TITLE, 1, file);
+    fwrite(&count, sizeof count, 1, file);
+    for (size_t k = 0; k < count; k++) {
+        fwrite(FACETS[k], sizeof FACETS[k], 1, file);
+        fwrite(&(uint16_t){0}, sizeof(uint16_t), 1, file);
+    }
+    fclose(file);
+
+    mesh_points mesh;
+    failure why;
+    assert_true(mesh_read(scratch_path("binary.stl"), &mesh, &why));
+    assert_int_equal(mesh.triangle_count, count);
+    mesh_release(&mesh);
+}
+
 TEST(an_open_surface_or_a_point_cloud_has_no_volume)
 {
     mesh_points mesh = read_text("open.obj", BOX_CORNERS BOX_WITHOUT_LID);
@@ -73,6 +131,9 @@ TEST(bad_meshes_are_refused_by_name)
         {"nan.ply", TEXT_PLY "nan 0 0\n1 0 0\n0 1 0\n0 0 1\n" FACES, "not finite"},
         {"header.ply", "ply\nformat ascii 1.0\n" PLY_VERTICES, "cut short"},
         {"cut.ply", TEXT_PLY CORNERS "3 0 2 1\n", "cut short"},
+        {"cut.stl", "solid corner\n" TWO_FACETS, "cut short"},
+        {"cut_second.stl", OPEN_STL "endsolid\nsolid lid\n" TWO_FACETS, "cut short"},
+        {"cut_marked.stl", BYTE_ORDER_MARK OPEN_STL, "cut short"},
         {"cut_binary.ply", BINARY_PLY "0123456789", "cut short"},
         {"huge.ply", "ply\nformat ascii 1.0\nelement vertex 2000000000\nend_header\n", "cut short"},
     };
@@ -133,6 +194,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_box_of_quadrilaterals_has_its_corners_and_volume),
         cmocka_unit_test(a_tetrahedron_has_a_sixth_of_its_box),
+        cmocka_unit_test(a_byte_order_mark_changes_nothing),
+        cmocka_unit_test(an_stl_may_end_in_any_usual_way),
+        cmocka_unit_test(a_binary_stl_titled_solid_needs_no_endsolid),
         cmocka_unit_test(an_open_surface_or_a_point_cloud_has_no_volume),
         cmocka_unit_test(bad_meshes_are_refused_by_name),
         cmocka_unit_test(real_scans_in_all_three_formats_match_their_reference),
