@@ -32,6 +32,21 @@ static const table_column TILT_COLUMNS[] = {
     [TILT_PITCH] = {.names = "pitch", .kind = COLUMN_ANGLE},
 };
 
+static const char QUOTE_ADVICE[] = "\n  If an image's name has a space, put it in double quotes.";
+
+/* Windows puts backslashes between folders, but here a name may hold one. Free the result. */
+static char *find_image(const char *folder, const char *name)
+{
+    char *path = name[0] == '/' ? copy_text(name) : format_text("%s/%s", folder, name);
+    if (access(path, F_OK) != 0) {
+        char *listed = path + strlen(path) - strlen(name);
+        for (char *mark = strchr(listed, '\\'); mark != NULL; mark = strchr(mark, '\\')) {
+            *mark = '/';
+        }
+    }
+    return path;
+}
+
 static bool read_entry(const table *rows, size_t row, const char *folder, image_list *list,
                        failure *why)
 {
@@ -40,18 +55,23 @@ static bool read_entry(const table *rows, size_t row, const char *folder, image_
         return false;
     }
 
-    const char *name = table_text(rows, row, LIST_FILE);
-    char *path = name[0] == '/' ? copy_text(name) : format_text("%s/%s", folder, name);
+    char *path = find_image(folder, table_text(rows, row, LIST_FILE));
+    const bool may_be_split = table_place(rows, LIST_FILE) + 1 < table_width(rows);
     LIST_APPEND(list, (stamped_path){stamp, path});
     return access(path, R_OK) == 0 ||
-           TABLE_FAIL(rows, row, why, "cannot read %s: %s; restore the image, or remove this line",
-                      path, strerror(errno));
+           TABLE_FAIL(rows, row, why,
+                      "cannot read %s: %s; restore the image, or remove this line%s", path,
+                      strerror(errno), may_be_split ? QUOTE_ADVICE : "");
 }
 
 static bool read_list(const char *folder, const char *name, image_list *list, failure *why)
 {
     char *path = text_find(folder, name);
     table *rows = table_open(path, why);
+    if (rows == NULL && strstr(why->message, " columns ") != NULL) {
+        failure_set(why, "%s%s", why->message, QUOTE_ADVICE);
+    }
+
     bool read = rows != NULL &&
                 (table_rows(rows) > 0 ||
                  FAIL(why, "%s: lists no images; give each a line \"timestamp filename\"", path)) &&

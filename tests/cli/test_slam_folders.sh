@@ -46,6 +46,26 @@ shift_stamps own/depth.txt 0.025
 run_folder 0
 cmp plain.tum out/default/trajectory.tum || fail "the trajectory changed"
 
+behaviour "backslashes separate folders"
+sed -i 's|/|\\|' own/{rgb,depth}.txt
+run_folder 0
+cmp plain.tum out/default/trajectory.tum || fail "the trajectory changed"
+
+behaviour "names with a space, one or all, are told to take quotes, and then work"
+make_folder
+cp -r own/rgb "own/my images"
+sed -i '5s|rgb/|my images/|' own/rgb.txt
+run_folder 2
+expect_stderr "rgb.txt:5:"
+expect_stderr "put it in double quotes"
+sed -i 's|rgb/|my images/|' own/rgb.txt
+run_folder 2
+expect_stderr "put it in double quotes"
+sed -i 's|my images.*|"&"|' own/rgb.txt
+run_folder 0
+cmp plain.tum out/default/trajectory.tum || fail "the trajectory changed"
+make_folder
+
 behaviour "distortion is used"
 run_folder 0 --set sensors.camera.k1=0.26
 ! cmp -s plain.tum out/default/trajectory.tum || fail "the trajectory did not change"
