@@ -1,6 +1,7 @@
 #include "formats/rgbd_folder.h"
 
 #include "formats/image.h"
+#include "formats/rgbd_folder_tilt.h"
 #include "formats/table.h"
 #include "formats/text.h"
 #include "math/scalar.h"
@@ -18,18 +19,6 @@ enum {
 static const table_column LIST_COLUMNS[] = {
     [LIST_TIME] = {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
     [LIST_FILE] = {.names = "filename|file|path|image"},
-};
-
-enum {
-    TILT_TIME,
-    TILT_ROLL,
-    TILT_PITCH
-};
-
-static const table_column TILT_COLUMNS[] = {
-    [TILT_TIME] = {.names = TABLE_TIME_NAMES, .kind = COLUMN_TIME},
-    [TILT_ROLL] = {.names = "roll", .kind = COLUMN_ANGLE},
-    [TILT_PITCH] = {.names = "pitch", .kind = COLUMN_ANGLE},
 };
 
 static const char QUOTE_ADVICE[] = "\n  If an image's name has a space, put it in double quotes.";

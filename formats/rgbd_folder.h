@@ -38,6 +38,10 @@ typedef struct {
 bool rgbd_folder_read(const char *path, nanoseconds max_gap, rgbd_folder *folder, failure *why);
 void rgbd_folder_free(rgbd_folder *folder);
 
+/** Each warns if its file, in a folder that has been read, seems to be in another unit. */
+void rgbd_folder_check_speeds(const char *path, const trajectory *odometry);
+void rgbd_folder_check_tilts(const char *path, double tilt_sigma_rad);
+
 /** A frame without a depth image gets one of holes. On failure there is nothing to release. */
 bool rgbd_images_read(const rgbd_folder *folder, size_t index, double depth_units_per_m,
                       pk_camera_frame *images, failure *why);

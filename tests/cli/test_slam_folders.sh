@@ -95,6 +95,27 @@ tail -n 1 out/odometry/trajectory.tum |
     awk '{ exit ($2 - 1.1)^2 + $3^2 + ($4 - 0.7)^2 + ($5 * $8 + 0.25)^2 > 1e-10 }' ||
     fail "the camera is not 1.1 m ahead and 0.7 m up, looking forward"
 
+behaviour "odometry in millimetres gets a warning, until its header says so"
+! grep -q millimetres stderr || fail "metres got a warning"
+awk '{ print $1, 100 * (NR - 1), 0, 0, 0, 0, 0, 1 }' own/rgb.txt >own/odometry.txt
+run_folder 0 --set "$ODOMETRY"
+expect_stderr "odometry.txt:3: the robot moves at 1472 m/s"
+expect_stderr "in millimetres"
+sed -i '1i timestamp tx_mm ty_mm tz_mm qx qy qz qw' own/odometry.txt
+run_folder 0 --set "$ODOMETRY"
+[[ ! -s stderr ]] || fail "a stated unit got a warning"
+
+behaviour "small tilts in degrees get a warning, unless the noise or the header explains them"
+awk '{ print $1, 0.1, -0.1 * NR }' own/rgb.txt >own/inclinometer.txt
+run_folder 0 --set "$ODOMETRY"
+expect_stderr "inclinometer.txt:6: the robot tilts by 0.60 rad"
+expect_stderr "in degrees"
+run_folder 0 --set "$ODOMETRY" --set sensors.inclinometer.sigma_deg=20
+[[ ! -s stderr ]] || fail "noise got a warning"
+sed -i '1i timestamp roll_deg pitch_deg' own/inclinometer.txt
+run_folder 0 --set "$ODOMETRY"
+[[ ! -s stderr ]] || fail "a stated unit got a warning"
+
 behaviour "a missing or broken image is named"
 make_folder
 image=$(awk 'NR == 5 { print $2 }' own/rgb.txt)

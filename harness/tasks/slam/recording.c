@@ -191,6 +191,13 @@ static bool load_folder(const scenario *plan, void **setup, failure *why)
         release_folder(loaded);
         return false;
     }
+
+    if (has_odometry) {
+        rgbd_folder_check_speeds(path, &folder.odometry);
+    }
+    if (loaded->uses_tilt) {
+        rgbd_folder_check_tilts(path, sensors->inclinometer.sigma_rad);
+    }
     *setup = loaded;
     return true;
 }
