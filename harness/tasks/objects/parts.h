@@ -7,7 +7,7 @@ extern const source_kind OBJECTS_WORLD;
 extern const source_kind OBJECTS_RECORDING;
 extern const method OBJECTS_METHODS[];
 
-/** Writes poses.csv, for a world as for a recording. */
+/** Writes poses.csv and uncertainty.csv, for a world as for a recording. */
 bool objects_write_poses(const struct trial *finished, size_t which, const char *folder,
                          failure *why);
 

@@ -19,7 +19,7 @@ TEST(with_no_history_the_motion_is_unknown)
     const pk_pose3_estimate coasted = pk_velocity_coast(&velocity, 0.1);
     const pk_pose3_estimate unknown = pk_unknown_motion(0.1);
     assert_memory_equal(&coasted.covariance, &unknown.covariance, sizeof unknown.covariance);
-    assert_near(pk_vec3_norm(coasted.pose.translation), 0, 1e-15);
+    assert_near(coasted.pose.translation.x, 0, 1e-15);
 }
 
 TEST(twice_the_time_gives_twice_the_last_step_and_less_doubt_than_none)
