@@ -6,7 +6,7 @@ pk_vectors pk_vectors_best(void)
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
         return PK_VECTORS_AVX512;
     }
-    if (__builtin_cpu_supports("avx2")) {
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
         return PK_VECTORS_AVX2;
     }
 #endif

@@ -4,7 +4,7 @@
 /** In rising order: a processor that has one has all those before it. */
 typedef enum {
     PK_VECTORS_PORTABLE, /**< Whatever the compiler's target has, such as SSE2 or NEON. */
-    PK_VECTORS_AVX2,
+    PK_VECTORS_AVX2,     /**< With fused multiply-add. */
     PK_VECTORS_AVX512,
 } pk_vectors;
 
