@@ -12,8 +12,9 @@
  *     pk_lane_mask        what comparing them gives: all ones or zero in each lane
  *     PK_LANES_FUNCTION   stands before each function
  *     PK_LANES_NAME(name) stands for each function's name
+ *     PK_LANES_FUSED      (double a, lanes b, lanes c): a * b + c, rounded once; not when portable
  *
- * No width fuses a multiplication with an addition, so all give the same bits.
+ * No width fuses a multiplication with an addition unasked, so all give the same bits.
  */
 #pragma once
 
@@ -43,6 +44,8 @@ typedef int64_t pk_lane_mask_8 PK_VECTOR_OF(8);
 #define PK_LANES_SELECT(mask, chosen, otherwise)                                                   \
     ((pk_lanes)(((mask) & (pk_lane_mask)(chosen)) | (~(mask) & (pk_lane_mask)(otherwise))))
 
+#define PK_UNROLLED _Pragma("GCC unroll 8")
+
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
 #endif
@@ -55,15 +58,21 @@ typedef int64_t pk_lane_mask_8 PK_VECTOR_OF(8);
 
 #ifdef __x86_64__
 
+#include <immintrin.h>
+
 #define PK_LANES 4
-#define PK_LANES_FUNCTION static inline __attribute__((target("avx2")))
+#define PK_LANES_FUNCTION static inline __attribute__((target("avx2,fma")))
+#define PK_LANES_FUSED(a, b, c) _mm256_fmadd_pd(_mm256_set1_pd(a), b, c)
 #include PK_LANES_SOURCE // NOLINT(readability-duplicate-include)
+#undef PK_LANES_FUSED
 #undef PK_LANES
 #undef PK_LANES_FUNCTION
 
 #define PK_LANES 8
 #define PK_LANES_FUNCTION static inline __attribute__((target("avx512f,avx512dq")))
+#define PK_LANES_FUSED(a, b, c) _mm512_fmadd_pd(_mm512_set1_pd(a), b, c)
 #include PK_LANES_SOURCE // NOLINT(readability-duplicate-include)
+#undef PK_LANES_FUSED
 #undef PK_LANES
 #undef PK_LANES_FUNCTION
 
